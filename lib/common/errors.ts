@@ -1,0 +1,87 @@
+/** Something wrong in a file that a person wrote. The message quotes the offending value. */
+export interface Fault {
+  readonly file: string;
+  readonly line?: number;
+  readonly message: string;
+  readonly hint: string;
+}
+
+/** Stable across releases; docs/api.md says what each means. */
+export type ErrorCode =
+  | 'ERR_CBAC_OPTION'
+  | 'ERR_CBAC_WAREHOUSE'
+  | 'ERR_CBAC_WARNING'
+  | 'ERR_CBAC_CREDENTIALS'
+  | 'ERR_CBAC_UNAVAILABLE'
+  | 'ERR_CBAC_STATE'
+  | 'ERR_CBAC_PROXY'
+  | 'ERR_CBAC_DOCUMENT'
+  | 'ERR_CBAC_LIMIT'
+  | 'ERR_CBAC_WRITE'
+  | 'ERR_CBAC_LISTENER'
+  | 'ERR_CBAC_REFUSED';
+
+/**
+ * The base of every error that the package throws or reports.
+ *
+ * @example
+ * cbac.on('problem', (error) => log.warn(error.code, error.faults));
+ */
+export class CbacError extends Error {
+  override readonly name: string = 'CbacError';
+  readonly code: ErrorCode;
+  readonly faults: readonly Fault[];
+
+  constructor(code: ErrorCode, message: string, more: { faults?: readonly Fault[]; cause?: unknown } = {}) {
+    const { faults = [], cause } = more;
+    super([message, ...faults.map(describeFault)].join('\n'), cause === undefined ? {} : { cause });
+    this.code = code;
+    this.faults = faults;
+  }
+}
+
+/** Ends a request with this status. Unlike other errors, what it says may be shown to the client. */
+export class Refusal extends CbacError {
+  constructor(
+    readonly status: number,
+    detail: string,
+    readonly extra: {
+      readonly headers?: Readonly<Record<string, string>>;
+      readonly faults?: readonly { line?: number; message: string }[];
+      readonly limit?: string;
+    } = {},
+  ) {
+    super(extra.limit ? 'ERR_CBAC_LIMIT' : 'ERR_CBAC_REFUSED', detail);
+  }
+}
+
+/** A fault that has no place yet: whoever read the value knows the file and line. */
+export class Mistake extends CbacError {
+  constructor(
+    message: string,
+    readonly hint: string,
+    readonly line?: number,
+  ) {
+    super('ERR_CBAC_WAREHOUSE', message);
+  }
+}
+
+export type Report = (problem: CbacError) => void;
+
+export function describeFault({ file, line, message, hint }: Fault): string {
+  return `  ${file}${line === undefined ? '' : `:${line}`}: ${message}\n    hint: ${hint}`;
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes((error as { code?: string } | undefined)?.code ?? '');
+}
+
+// Not instanceof: under Jest, Node's own errors come from another realm.
+export function messageOf(error: unknown): string {
+  return String((error as { message?: unknown } | undefined)?.message ?? error);
+}
+
+/** Quotes users' text for a message, so that it cannot forge a log line. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
+}

@@ -1,0 +1,105 @@
+import type { Topic } from './catalog';
+import type { Evaluate } from './conditions/compile';
+import type { CredentialType } from './credential-types';
+import { MODES, type Mode, type Policy } from './policies';
+
+/** How one policy has been used in one section. It outlives reloads, and never bears on an outcome. */
+export interface Usage {
+  frequency: number;
+  /** The part of `frequency` that no store has yet. */
+  unsaved: number;
+  /** Uses, halved at each reordering. */
+  heat: number;
+  usedAt: number;
+  position: number;
+}
+
+/** A policy in its place in an AP file. `user` and `evaluate` are copied here to keep a scan in cache. */
+export interface Entry {
+  readonly user: string | undefined;
+  readonly evaluate: Evaluate | undefined;
+  readonly policy: Policy;
+  readonly usage: Usage;
+}
+
+/** One list of a section for one mode, in AP order, split by what the decision does with each. */
+export interface Scan {
+  readonly denies: readonly Entry[];
+  readonly allows: readonly Entry[];
+  readonly parts: readonly Entry[];
+}
+
+export interface Scans {
+  /** By path, so that other documents' policies are never looked at. */
+  readonly specific: ReadonlyMap<string, Scan>;
+  readonly general: Scan;
+}
+
+export interface Section extends Readonly<Record<Mode, Scans>> {
+  readonly topic: Topic;
+  readonly specific: readonly Entry[];
+  readonly general: readonly Entry[];
+}
+
+export interface ApFile {
+  readonly type: CredentialType;
+  /** By topic index. Reordering swaps in a section with the same entries. */
+  readonly sections: (Section | undefined)[];
+}
+
+const NONE: readonly Entry[] = [];
+export const EMPTY_SCAN: Scan = { denies: NONE, allows: NONE, parts: NONE };
+
+export function unused(): Usage {
+  return { frequency: 0, unsaved: 0, heat: 0, usedAt: 0, position: Number.MAX_SAFE_INTEGER };
+}
+
+/** Counts go by policy id; a policy on every topic has one for each. */
+export function usageKey(id: string, topic: string, onEveryTopic: boolean): string {
+  return onEveryTopic ? `${id}\n${topic}` : id;
+}
+
+export function entryOf(policy: Policy, usage: Usage): Entry {
+  return { user: policy.user, evaluate: policy.condition?.evaluate, policy, usage };
+}
+
+export function entriesOf(section: Section): Entry[] {
+  return [...section.specific, ...section.general];
+}
+
+function scanOf(entries: readonly Entry[]): Scan {
+  const those = (wanted: (policy: Policy) => boolean): readonly Entry[] => {
+    const found = entries.filter(({ policy }) => wanted(policy));
+    // filter() leaves spare room, which adds up over a list for every document.
+    return found.length > 0 ? found.slice() : NONE;
+  };
+  return {
+    denies: those(({ effect, part }) => !part && effect === 'deny'),
+    allows: those(({ effect, part }) => !part && effect === 'allow'),
+    parts: those(({ part }) => part !== undefined),
+  };
+}
+
+export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
+  const list = lists.get(key);
+  if (list) list.push(value);
+  else lists.set(key, [value]);
+}
+
+function scansOf(entries: readonly Entry[], mode: Mode): Scans {
+  const byPath = new Map<string | undefined, Entry[]>();
+  for (const entry of entries) {
+    if (entry.policy.modes.includes(mode)) append(byPath, entry.policy.document?.path, entry);
+  }
+  const specific = new Map<string, Scan>();
+  for (const [path, list] of byPath) if (path !== undefined) specific.set(path, scanOf(list));
+  return { specific, general: scanOf(byPath.get(undefined) ?? NONE) };
+}
+
+/** Indexes a topic's entries, keeping their order within the specific and the general ones. */
+export function sectionOf(topic: Topic, entries: readonly Entry[]): Section {
+  const [read, write] = MODES.map((mode) => scansOf(entries, mode)) as [Scans, Scans];
+  const specific = entries.filter(({ policy }) => policy.document);
+  const general = entries.filter(({ policy }) => !policy.document);
+  return { topic, specific, general, read, write };
+}

@@ -1,0 +1,49 @@
+import type { PolicyResult, ShownValue } from '../types';
+import { EMPTY_SCAN, type ApFile, type Entry } from './ap-files';
+import { compileTest, reader, type Truth } from './conditions/compile';
+import { namesOf, testsOf } from './conditions/syntax';
+import type { Credential } from './credentials';
+import { scansFor, truthOf, type AccessRequest } from './decide';
+import type { Held } from './properties';
+
+type TestResult = PolicyResult['tests'][number];
+
+export function shown(held: Held): ShownValue {
+  return typeof held === 'object' && held !== null ? [...held] : (held ?? null);
+}
+
+const named = (truth: Truth): boolean | 'unknown' => truth ?? 'unknown';
+
+function testResults({ policy }: Entry, request: AccessRequest, credential: Credential): TestResult[] {
+  const results = (policy.condition ? testsOf(policy.condition.expression) : []).map((test): TestResult => {
+    const values: [string, ShownValue][] =
+      test.op === 'is'
+        ? [['subject', request.subject.credentials.map(({ type }) => type.name)]]
+        : namesOf(test).map((name) => [name.text, shown(reader(name, true)(request, credential))]);
+    const result = named(compileTest(test)(request, credential));
+    return { test: test.text, result, values: Object.fromEntries(values) };
+  });
+  if (policy.user === undefined) return results;
+  const id = request.subject.id ?? null;
+  return [{ test: `user = '${policy.user}'`, result: id === policy.user, values: { user: id } }, ...results];
+}
+
+/** Every policy that bears on this request, tried with the same code that `decide` runs. */
+export function reasons(apFiles: readonly ApFile[], request: AccessRequest): PolicyResult[] {
+  return request.subject.credentials.flatMap((credential) => {
+    const scans = scansFor(apFiles, request, credential);
+    return (scans ? [scans.specific.get(request.path) ?? EMPTY_SCAN, scans.general] : [])
+      .flatMap(({ denies, allows, parts }) => [...denies, ...allows, ...parts])
+      .map((entry): PolicyResult => ({
+        id: entry.policy.id,
+        effect: entry.policy.effect,
+        credential: credential.type.name,
+        scope: entry.policy.document ? 'specific' : 'general',
+        mode: request.mode,
+        part: entry.policy.part?.text,
+        description: entry.policy.description,
+        result: named(truthOf(entry, request, credential)),
+        tests: testResults(entry, request, credential),
+      }));
+  });
+}
