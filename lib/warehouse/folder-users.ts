@@ -1,0 +1,143 @@
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import limit from 'p-limit';
+import { replaceFile, syncFolder, withLock } from '../common/atomic';
+import { decodeXml } from '../common/decode';
+import { CbacError, hasCode, messageOf, Mistake } from '../common/errors';
+import { isSettled, statIfPresent, versionOf } from '../common/files';
+import { eachPaced } from '../common/pace';
+import { SharedWork } from '../common/shared-work';
+import { append } from '../policy/ap-files';
+import {
+  checkUserId,
+  faultyCredentials,
+  isUserId,
+  readUserRecord,
+  writeUserRecord,
+} from './formats/credentials';
+import type { ParseTree } from './formats/tree';
+import type { Change, UserRecord, UserStore } from './store';
+
+/** File names by lower-case id. */
+type Index = ReadonlyMap<string, readonly string[]>;
+
+const idOf = (name: string): string => name.slice(0, -'.xml'.length);
+
+/** One file for each person, read only when that person is asked for. */
+export class FolderUsers implements UserStore {
+  readonly ttlMs = 1500;
+  readonly #versions = new WeakMap<UserRecord, string>();
+  readonly #indexing = new SharedWork<Index>();
+  #indexed: { version: string; index: Index } | undefined;
+
+  constructor(
+    readonly folder: string,
+    readonly parse: ParseTree,
+  ) {}
+
+  async #index(): Promise<Index> {
+    try {
+      const stats = await statIfPresent(this.folder);
+      if (!stats) return new Map();
+      const [version, settled] = [versionOf(stats), isSettled(stats)];
+      if (this.#indexed?.version === version) return this.#indexed.index;
+      const build = async (): Promise<Index> => {
+        const index = new Map<string, string[]>();
+        await eachPaced(await readdir(this.folder), (name) => {
+          if (/\.xml$/i.test(name) && isUserId(idOf(name))) append(index, idOf(name).toLowerCase(), name);
+        });
+        if (settled) this.#indexed = { version, index };
+        return index;
+      };
+      return await (settled ? this.#indexing.run(version, build) : build());
+    } catch (cause) {
+      throw new CbacError('ERR_CBAC_UNAVAILABLE', `Cannot read the credentials: ${messageOf(cause)}`, {
+        cause,
+      });
+    }
+  }
+
+  async #read(index: Index, typed: string, known?: UserRecord): Promise<UserRecord | undefined> {
+    const [name, twin] = (isUserId(typed) && index.get(typed.toLowerCase())) || [];
+    if (name === undefined) return undefined;
+    const file = join(this.folder, name);
+    try {
+      if (twin) throw new Mistake(`${name} and ${twin} differ only by case`, 'Keep one of them.');
+      const stats = await statIfPresent(file);
+      if (!stats?.isFile()) throw new Mistake(`${name} is not a file`, 'Mend or remove it.');
+      const version = isSettled(stats) ? versionOf(stats) : undefined;
+      if (known && version && this.#versions.get(known) === version) return known;
+      const record = readUserRecord(await this.parse(await readFile(file)), idOf(name), file);
+      if (version) this.#versions.set(record, version);
+      return record;
+    } catch (error) {
+      if (hasCode(error, 'EACCES', 'ELOOP')) {
+        throw faultyCredentials(idOf(name), [
+          { file, message: messageOf(error), hint: 'Let the server read it.' },
+        ]);
+      }
+      if (error instanceof Mistake) {
+        throw faultyCredentials(idOf(name), [
+          { file, line: error.line, message: error.message, hint: error.hint },
+        ]);
+      }
+      if (error instanceof CbacError) throw error;
+      throw new CbacError('ERR_CBAC_UNAVAILABLE', `Cannot read ${file}: ${messageOf(error)}`, {
+        cause: error,
+      });
+    }
+  }
+
+  async find(id: string, known?: UserRecord): Promise<UserRecord | undefined> {
+    return this.#read(await this.#index(), id, known);
+  }
+
+  async ids(): Promise<string[]> {
+    return [...(await this.#index()).values()].map(([name = '']) => idOf(name));
+  }
+
+  /** One lock for the folder, since a new id must differ from all others. */
+  async #locked<T>(work: (index: Index) => Promise<T>): Promise<T> {
+    await mkdir(this.folder, { recursive: true });
+    return withLock(join(this.folder, 'credentials'), async () => {
+      const result = await work(await this.#index());
+      await syncFolder(this.folder);
+      return result;
+    });
+  }
+
+  async #write(record: UserRecord, stored: UserRecord | undefined): Promise<void> {
+    const file = stored?.origin ?? join(this.folder, `${record.id}.xml`);
+    const before = stored ? decodeXml(await readFile(file), true) : '';
+    const comments = before
+      .match(/<!\[CDATA\[[^]*?\]\]>|<!--[^]*?-->/g)
+      ?.filter((one) => one.startsWith('<!--'));
+    await replaceFile(file, writeUserRecord(record, comments), { mode: 0o640 });
+  }
+
+  edit(ids: readonly string[], change: Change): Promise<void> {
+    return this.#locked(async (index) => {
+      const planned = new Map<string, () => Promise<void>>();
+      for (const id of ids) {
+        const stored = await this.#read(index, checkUserId(id));
+        const record = change(id, stored);
+        if (record)
+          planned.set(id.toLowerCase(), () => this.#write({ ...record, id: stored?.id ?? id }, stored));
+      }
+      const fewAtOnce = limit(4);
+      const outcomes = await Promise.allSettled([...planned.values()].map((write) => fewAtOnce(write)));
+      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    });
+  }
+
+  remove(id: string): Promise<boolean> {
+    return this.#locked(async (index) => {
+      const names = (isUserId(id) && index.get(id.toLowerCase())) || [];
+      const name = names.find((one) => idOf(one) === id) ?? names[0];
+      if (name !== undefined) await rm(join(this.folder, name));
+      return name !== undefined;
+    });
+  }
+
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,150 @@
+import { Mistake, quote } from '../../common/errors';
+import type { Tree } from '../../common/markup';
+import { eachPaced } from '../../common/pace';
+import { topicSearch, type Catalog } from '../../policy/catalog';
+import { compileCondition, type Condition } from '../../policy/conditions/compile';
+import { ANYONE, type CredentialType, type CredentialTypes } from '../../policy/credential-types';
+import { compilePart, samplePart, type Part } from '../../policy/parts';
+import { MODES, type Mode, type Policy } from '../../policy/policies';
+import { canonicalPath, choose, lookUp, type Reader } from './reader';
+import type { References } from './references';
+
+const ATTRIBUTES = ['id', 'type', 'user', 'mode', 'document', 'topic', 'when', 'part', 'description'];
+
+function parseModes(text: string): Mode[] {
+  const given = text.split(/\s+/).map((mode) => choose('mode', mode, MODES));
+  return MODES.filter((mode) => given.includes(mode));
+}
+
+/** Reads all the policy files of one warehouse. Without types or a catalog, it checks what it can. */
+export class PolicyReader {
+  readonly policies: Policy[] = [];
+  readonly #origins = new Map<string, Policy['origin']>();
+  readonly #conditions = new Map<string, Condition>();
+
+  constructor(
+    readonly types: CredentialTypes | undefined,
+    readonly catalog: Catalog | undefined,
+    readonly references: References,
+  ) {}
+
+  async read(reader: Reader, root: Tree): Promise<void> {
+    if (!reader.root(root, 'policies')) return;
+    await eachPaced(reader.children(root, ['allow', 'deny']), (element) => this.#policy(reader, element));
+  }
+
+  #policy(reader: Reader, element: Tree): void {
+    reader.leaf(element, ATTRIBUTES);
+    const origin = { file: reader.file, line: element.line };
+    const id = this.#id(reader, element, origin);
+    reader.required(element, 'mode');
+    const modes = reader.parsed(element, 'mode', parseModes);
+    const type = this.#type(reader, element);
+    const object = this.#object(reader, element);
+    const condition = type && reader.parsed(element, 'when', (text) => this.#condition(text, type));
+    const part = type && reader.parsed(element, 'part', (text) => this.#part(text, type, reader, element));
+    if (element.attributes.has('part') && modes?.includes('write')) {
+      reader.fault(
+        element,
+        '"part" goes with mode="read" alone',
+        'Writes replace whole documents: split the policy.',
+        'part',
+      );
+    }
+    // Any fault refuses the whole load, so a policy that lacks a faulty piece is never used.
+    if (!id || !modes || !type || !object) return;
+    const effect = element.name === 'allow' ? 'allow' : 'deny';
+    const [user, description] = [reader.optional(element, 'user'), reader.optional(element, 'description')];
+    const { topic, document } = object;
+    this.policies.push({
+      id,
+      effect,
+      type,
+      user,
+      modes,
+      topic,
+      document,
+      condition,
+      part,
+      description,
+      origin,
+    });
+  }
+
+  #id(reader: Reader, element: Tree, origin: Policy['origin']): string | undefined {
+    const id = reader.required(element, 'id');
+    if (id === undefined) return undefined;
+    const first = this.#origins.get(id);
+    if (!first) this.#origins.set(id, origin);
+    else
+      reader.fault(
+        element,
+        `the id ${quote(id)} is used twice`,
+        `It is also at ${first.file}:${first.line ?? 1}.`,
+        'id',
+      );
+    return id;
+  }
+
+  #type(reader: Reader, element: Tree): CredentialType | undefined {
+    const { types } = this;
+    if (element.attributes.has('type'))
+      return types && reader.parsed(element, 'type', (name) => lookUp('type', name, types));
+    if (element.attributes.has('user')) return ANYONE;
+    return reader.fault(
+      element,
+      'the policy has no subject',
+      'Add type="…" or user="…"; type="anyone" is everybody.',
+    );
+  }
+
+  #object(reader: Reader, element: Tree): Pick<Policy, 'topic' | 'document'> | undefined {
+    const { catalog } = this;
+    if (element.attributes.has('topic') === element.attributes.has('document')) {
+      const hint = 'Give it one of document="…" and topic="…"; topic="*" is every topic.';
+      return reader.fault(element, 'the policy needs exactly one object', hint);
+    }
+    if (!catalog) return undefined;
+    const topic = reader.parsed(element, 'topic', (name) =>
+      name === '*' ? name : lookUp('topic', name, catalog.topics),
+    );
+    if (topic) return { topic, document: undefined };
+    return reader.parsed(element, 'document', (id) => {
+      const place = { file: reader.file, line: reader.lineOf(element, 'document') };
+      const path = catalog.pathsById.get(id) ?? canonicalPath(id);
+      const catalogId = catalog.idsByPath.get(path);
+      if (catalogId === undefined) this.references.paths.push({ ...place, path, kind: 'file' });
+      else if (catalogId !== id)
+        throw new Mistake(`${quote(id)} has an id in the catalog`, `Write document=${quote(catalogId)}.`);
+      const filing = topicSearch(catalog, path);
+      if (!filing) {
+        const message = `${quote(id)} is no document id, nor a path in any topic, so the policy does nothing`;
+        this.references.warnings.push({
+          ...place,
+          message,
+          hint: 'Check its spelling, or add it to catalog.xml.',
+        });
+      }
+      return { topic: filing?.topic, document: { id, path } };
+    });
+  }
+
+  #condition(text: string, type: CredentialType): Condition | undefined {
+    const { types, catalog } = this;
+    if (!types || !catalog) return undefined;
+    const key = `${type.name} ${text}`;
+    const condition =
+      this.#conditions.get(key) ??
+      compileCondition(text, { type, types, documentProperties: catalog.properties });
+    this.#conditions.set(key, condition);
+    return condition;
+  }
+
+  #part(text: string, type: CredentialType, reader: Reader, element: Tree): Part | undefined {
+    if (!this.catalog) return undefined;
+    const part = compilePart(text, { namespaces: this.catalog.namespaces, type });
+    const place = { file: reader.file, line: reader.lineOf(element, 'part') };
+    for (const xpath of samplePart(part)) this.references.xpaths.push({ ...place, text, xpath, nodes: true });
+    return part;
+  }
+}
