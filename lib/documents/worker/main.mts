@@ -1,0 +1,42 @@
+import './quiet.mjs';
+import { parentPort } from 'node:worker_threads';
+import { messageOf } from '../../common/errors.js';
+import type { Answer, Failure, Jobs, Message, View } from '../jobs.js';
+import { Failed } from './failures.mjs';
+import { takeDependencies } from './inputs.mjs';
+import { heapBytes } from './nodes.mjs';
+import { externalDtd } from './parse.mjs';
+import { tree } from './tree.mjs';
+import { validate } from './validate.mjs';
+import { view } from './view.mjs';
+import { checkXPaths, select } from './xpath.mjs';
+
+const MOST_HEAP_BYTES = 128 * 1024 * 1024;
+const jobs: Jobs = { tree, checkXPaths, view, select, validate, externalDtd };
+
+function send(message: Message, transfer: ArrayBuffer[] = []): void {
+  parentPort?.postMessage(message, transfer);
+}
+
+parentPort?.on('message', ({ name, input }: { name: keyof Jobs; input: never }) => {
+  let answer: Answer<unknown>;
+  let sound = true;
+  try {
+    answer = { value: jobs[name](input), dependencies: takeDependencies() };
+  } catch (error) {
+    sound = error instanceof Failed;
+    const unexpected: Failure = {
+      kind: 'transient',
+      faults: [{ message: messageOf(error) }],
+      hint: 'Check that the server can read it.',
+    };
+    answer = {
+      failure: error instanceof Failed ? error.failure : unexpected,
+      dependencies: takeDependencies(),
+    };
+  }
+  const bytes = (answer.value as View | undefined)?.body?.bytes;
+  // After an unexpected error, libxml2's memory is not to be trusted.
+  send({ answer, grown: !sound || heapBytes() > MOST_HEAP_BYTES }, bytes && [bytes.buffer as ArrayBuffer]);
+});
+send('ready');
