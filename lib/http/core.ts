@@ -1,0 +1,154 @@
+import { optionError } from '../common/option-checks';
+import { Contents } from '../documents/contents';
+import { DocumentFolder } from '../documents/folder';
+import { Memory } from '../documents/memory';
+import { MuchRead } from '../documents/much-read';
+import { WorkerPool } from '../documents/pool';
+import { checkXPaths, parseInWorker } from '../documents/warehouse-tools';
+import { Authenticator } from '../identity/authenticate';
+import { CredentialMining } from '../identity/credential-mining';
+import { Throttle } from '../identity/throttle';
+import { ApKeeper } from '../warehouse/ap-keeper';
+import { FolderStore } from '../warehouse/folder-store';
+import { FolderUsers } from '../warehouse/folder-users';
+import { treeParser } from '../warehouse/formats/tree';
+import { IdleJob } from '../warehouse/idle-job';
+import { LiveWarehouse } from '../warehouse/live';
+import type { LoadTools } from '../warehouse/load';
+import { OPEN, type UserStore, type WarehouseStore } from '../warehouse/store';
+import { Clock } from './clock';
+import { EventHub } from './events';
+import type { Settings } from './settings';
+
+const DOCUMENT_WORKERS = 2;
+const WAREHOUSE_PARSE_MS = 120_000;
+
+/** The parts of one guard, wired together. The command line and the pages work through it too. */
+export class Core {
+  readonly events = new EventHub();
+  readonly clock: Clock;
+  readonly documents: DocumentFolder;
+  readonly memory: Memory;
+  readonly muchRead: MuchRead;
+  readonly pool: WorkerPool;
+  readonly contents: Contents;
+  readonly tools: LoadTools;
+  readonly store: WarehouseStore;
+  readonly users: UserStore;
+  readonly mining: CredentialMining;
+  readonly authenticator: Authenticator;
+  readonly warehouse: LiveWarehouse;
+  readonly idleJob: IdleJob;
+  /** Where error pages send a reader; set by the pages that answer there. */
+  readonly links: { subscribe?: string } = {};
+  closed = false;
+
+  // A worker of its own, so that neither a reload nor a login waits behind a large view.
+  readonly #warehousePool = new WorkerPool(1, WAREHOUSE_PARSE_MS, Infinity);
+  readonly #keeper: ApKeeper;
+  #closing: Promise<void> | undefined;
+
+  /** A `passive` core writes no state: it is for looking, beside a server that may be running. */
+  constructor(
+    readonly settings: Settings,
+    readonly passive = false,
+  ) {
+    const { limits, warehouse, users, strategy } = settings;
+    const { report } = this.events;
+    this.clock = new Clock(settings.timeZone);
+    const folder = (this.documents = new DocumentFolder(settings.documents));
+    const memory = (this.memory = new Memory(limits.cacheBytes));
+    const pool = (this.pool = new WorkerPool(DOCUMENT_WORKERS, limits.parseMs));
+    this.muchRead = new MuchRead(memory);
+    this.contents = new Contents({ folder, pool, memory, parseBytes: limits.parseBytes, report });
+
+    const parse = treeParser((text) => parseInWorker(this.#warehousePool, text));
+    const tools = (this.tools = {
+      parse,
+      checkXPaths: (xpaths, namespaces) => checkXPaths(this.#warehousePool, xpaths, namespaces),
+      inspect: (path) => folder.locate(path),
+    });
+    const store: WarehouseStore = (this.store =
+      typeof warehouse === 'string' ? new FolderStore(warehouse) : warehouse[OPEN]({ parse, report }));
+    const people =
+      typeof users === 'string'
+        ? new FolderUsers(users, parse)
+        : (users?.[OPEN]({ parse, report }) ?? store.users);
+    if (!people) throw optionError('this warehouse holds no people, so the option "users" is needed.');
+    this.users = people;
+    this.mining = new CredentialMining(people, report);
+    this.authenticator = new Authenticator(this.mining, new Throttle(limits), settings);
+
+    const keeper = (this.#keeper = new ApKeeper({
+      folder: settings.state,
+      strategy,
+      shared: store.counts,
+      parse,
+      report,
+    }));
+    let starting = true;
+    const loaded = async ({ revision }: { revision: string }): Promise<void> => {
+      const announce = !starting;
+      await this.#save(false);
+      if (announce) this.events.emit('reload', { revision });
+    };
+    this.warehouse = new LiveWarehouse({ store, keeper, tools, report, loaded });
+    this.warehouse.ready.finally(() => (starting = false)).catch(() => undefined);
+    this.idleJob = new IdleJob(passive ? undefined : settings.timing, async () => {
+      if (keeper.hasNews()) await this.#reorder();
+    });
+  }
+
+  async #save(sorting: boolean): Promise<void> {
+    const { last } = this.warehouse;
+    if (last && !this.passive) await this.#keeper.save(() => this.warehouse.last ?? last, sorting);
+  }
+
+  async #reorder(): Promise<void> {
+    await this.#save(true);
+    this.events.emit('reorder', { strategy: this.settings.strategy });
+  }
+
+  async reorder(): Promise<void> {
+    if (!this.warehouse.last) await this.warehouse.current();
+    await this.#reorder();
+  }
+
+  async reload(): Promise<void> {
+    this.mining.forget();
+    await this.warehouse.reload();
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return (this.#closing ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    this.idleJob.stop();
+    await this.warehouse.close();
+    await this.#keeper.idle();
+    if (this.#keeper.hasNews()) await this.#save(false);
+    await Promise.all([
+      this.pool.close(),
+      this.#warehousePool.close(),
+      this.store.close(),
+      this.users.close(),
+    ]);
+    this.mining.forget();
+    this.memory.clear();
+  }
+}
+
+const cores = new WeakMap<object, Core>();
+
+export function attachCore(guard: object, core: Core): void {
+  cores.set(guard, core);
+}
+
+/** The core behind what `xmlCbac()` gave. `caller` names who is asking, for the error. */
+export function coreOf(guard: unknown, caller: string): Core {
+  const core = cores.get(guard as object);
+  if (!core) throw optionError(`${caller} takes what xmlCbac() returned as its first argument.`);
+  return core;
+}

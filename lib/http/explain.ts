@@ -1,0 +1,140 @@
+import { quote, Refusal } from '../common/errors';
+import { checkOptions, is, oneOf, optionError, required, type Rule } from '../common/option-checks';
+import type { Target } from '../documents/folder';
+import type { Asker } from '../identity/authenticate';
+import { identifiedSubject } from '../identity/host-login';
+import { parseAddress } from '../policy/addresses';
+import { topicSearch } from '../policy/catalog';
+import { ANONYMOUS } from '../policy/credentials';
+import { MODES } from '../policy/policies';
+import { isDate } from '../policy/properties';
+import { reasons, shown } from '../policy/reasons';
+import type { Explanation, Mode, Question } from '../types';
+import type { Warehouse } from '../warehouse/load';
+import { policyIds, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './access';
+import type { Core } from './core';
+import { isListed } from './listing';
+import type { Visit } from './visit';
+
+const QUESTION: Record<keyof Question, Rule> = {
+  user: is.text,
+  mode: oneOf(...MODES),
+  path: required({ expected: 'a path', test: (path) => typeof path === 'string' }),
+  ip: { expected: 'an IP address', test: (ip) => typeof ip === 'string' && parseAddress(ip) !== undefined },
+  date: {
+    expected: 'a day such as "2027-01-31", or a moment',
+    test: (date) =>
+      typeof date === 'string'
+        ? isDate(date) ||
+          (/^.{10}T.*(Z|[+-]\d\d:\d\d)$/.test(date) && isDate(date.slice(0, 10)) && Date.parse(date) > 0)
+        : typeof date === 'object' && Number.isFinite(Number(date ?? NaN)),
+  },
+};
+
+async function askerOf(
+  core: Core,
+  { types }: Warehouse,
+  user: string | undefined,
+  date: string,
+): Promise<Asker> {
+  if (user === undefined) return ANONYMOUS;
+  if (user.trim() !== user || /\p{Cc}/u.test(user)) throw optionError(`${quote(user)} cannot be a user id.`);
+  const { fault } = await core.mining.get(user, types);
+  return fault ? { id: user, lockedOut: 'faulty' } : identifiedSubject(core.mining, user, types, date);
+}
+
+/** The visit that a request from this user would be. An id with no record holds only `anyone`. */
+export async function supposedVisit(
+  core: Core,
+  { user, ip, date }: Omit<Question, 'path' | 'mode'>,
+): Promise<Visit> {
+  const warehouse = await core.warehouse.current();
+  const day =
+    typeof date === 'string' && isDate(date)
+      ? date
+      : core.clock.dayOf(date === undefined ? Date.now() : new Date(date));
+  const asker = await askerOf(core, warehouse, user, day);
+  return { warehouse, asker, date: day, ip: ip === undefined ? undefined : parseAddress(ip), peer: ip ?? '' };
+}
+
+function reasonFor({ asker }: Visit, target: Target | undefined, ruling: Ruling): string {
+  const ids = policyIds(ruling).map(quote).join(', ');
+  if ('lockedOut' in asker) return `The account is ${asker.lockedOut}, so it is denied everything.`;
+  if (!target) return 'The path lies outside the documents folder, or has a name that begins with a dot.';
+  if (!ruling.filing) return 'The file has no topic in the catalog, so it is denied to everyone.';
+  if (ruling.unreadable)
+    return 'Replacing or deleting a document also needs a whole read of it, and that is not granted.';
+  if (ruling.outcome === 'partial') return `Parts of it are readable, by ${ids}.`;
+  if (ruling.outcome === 'granted')
+    return `Allowed by ${ids}${target.kind === 'file' ? '' : ', though there is no such file'}.`;
+  if (ids) return `Denied by ${ids}.`;
+  if (ruling.request?.specificOnly)
+    return 'No specific allow holds, and a DTD or schema is written under no other.';
+  return 'No allow holds, or none selects anything in it.';
+}
+
+/** The ruling that a request would get. Where it would get 500, nothing is served: that is `denied` too. */
+export function judge(
+  core: Core,
+  visit: Visit,
+  mode: Mode,
+  path: string,
+): Promise<{ ruling: Ruling; path: string; reason: string }> {
+  return whileChanging(async () => {
+    const target = core.documents.locate(path);
+    const judged = target?.path ?? path;
+    if (mode === 'read' && target?.kind === 'folder') {
+      const listed = await isListed(core, visit, target);
+      const reason = listed
+        ? 'The folder is listed.'
+        : 'The folder is not listed: it holds nothing readable, or listings are off.';
+      return {
+        ruling: listed ? { outcome: 'granted', entries: [] } : UNREACHABLE,
+        path: `${judged}/`,
+        reason,
+      };
+    }
+    try {
+      const ruling = !target
+        ? UNREACHABLE
+        : await (mode === 'read' ? rule(core, visit, mode, target) : ruleOnStored(core, visit, target));
+      return { ruling, path: judged, reason: reasonFor(visit, target, ruling) };
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.status !== 500) throw error;
+      const ruling = { ...UNREACHABLE, filing: topicSearch(visit.warehouse.catalog, judged) };
+      return {
+        ruling,
+        path: judged,
+        reason: 'The document cannot be parsed, so a request gets 500. The reported problem says why.',
+      };
+    }
+  });
+}
+
+export async function explain(core: Core, question: Question): Promise<Explanation> {
+  checkOptions('explain()', question, QUESTION);
+  const { mode = 'read' } = question;
+  const visit = await supposedVisit(core, question);
+  const { asker, warehouse } = visit;
+  const { ruling, path, reason } = await judge(core, visit, mode, question.path);
+  const credentials = ('lockedOut' in asker ? [] : asker.credentials).map(({ type, exact }) => ({
+    type: type.name,
+    properties: Object.fromEntries(
+      [...type.properties].map(([name, { slot }]) => [name, shown(exact[slot])]),
+    ),
+  }));
+  return {
+    outcome: ruling.outcome,
+    policies: policyIds(ruling),
+    topic: ruling.filing?.topic.name ?? null,
+    reason,
+    user: asker.id ?? null,
+    mode,
+    path,
+    credentials,
+    considered: [ruling.request, ruling.unreadable?.request].flatMap((request) =>
+      request ? reasons(warehouse.apFiles, request) : [],
+    ),
+    revision: warehouse.revision,
+  };
+}

@@ -1,0 +1,46 @@
+import { cleanPath } from '../documents/folder';
+import { UNREACHABLE } from './access';
+import { enforce, type Exchange } from './exchange';
+import { encodePath, mountOf, queryOf } from './headers';
+import { isListed, listFolder, type Folder } from './listing';
+import { sendPage, sendText } from './page';
+
+const CONTENT = `<ul>{{#entries}}<li><a href="{{url}}">{{name}}</a></li>{{/entries}}</ul>{{#next}}<a href="{{next}}">Next</a>{{/next}}`;
+
+/** The folder's URL as the client named it: a link's target may have a name that they are not to see. */
+function urlOf({ req, path }: Exchange): string {
+  const clean = cleanPath(path);
+  return `${mountOf(req)}/${clean ? `${encodePath(clean)}/` : ''}`;
+}
+
+/** Answers GET on `folder`, if `folder/` would be listed. */
+export async function redirectToListing(exchange: Exchange, folder: Folder): Promise<boolean> {
+  const { core, req, res, visit } = exchange;
+  if (!(await isListed(core, visit, folder))) return false;
+  res.redirect(301, urlOf(exchange) + (/\?.*/.exec(req.url)?.[0] ?? ''));
+  return true;
+}
+
+/** Answers GET on `folder/`. A closed folder looks like an absent one. */
+export async function sendListing(exchange: Exchange, folder: Folder | undefined): Promise<void> {
+  const { core, req, res, visit, path } = exchange;
+  const listed = folder !== undefined && (await isListed(core, visit, folder));
+  enforce(
+    exchange,
+    'read',
+    `${folder?.path ?? cleanPath(path) ?? path}/`,
+    listed ? { outcome: 'granted', entries: [] } : UNREACHABLE,
+  );
+  if (!folder) return;
+
+  const listing = await listFolder(core, visit, folder, queryOf(req).get('after') ?? '');
+  const base = urlOf(exchange);
+  const entries = listing.entries.map((entry) => ({
+    ...entry,
+    url: base + encodeURIComponent(entry.name) + (entry.kind === 'folder' ? '/' : ''),
+  }));
+  const next = listing.more ? `${base}?after=${encodeURIComponent(entries.at(-1)?.name ?? '')}` : null;
+  if (req.accepts(['html', 'json']) === 'json')
+    sendText(res, 'application/json', JSON.stringify({ entries, next }));
+  else sendPage(res, CONTENT, { title: `/${cleanPath(path) ?? ''}`, entries, next });
+}

@@ -1,0 +1,59 @@
+import { STATUS_CODES } from 'node:http';
+import type { NextFunction, Request, Response } from 'express';
+import { CbacError, Refusal } from '../common/errors';
+import { FileChanged } from '../documents/folder';
+import type { Core } from './core';
+import { LoginNeeded } from './exchange';
+import { clearDocumentHeaders } from './headers';
+import { isBrowser, sendPage, sendText } from './page';
+
+const LINGER_MS = 5000;
+const RETRY = { headers: { 'Retry-After': '2' } };
+
+function asRefusal(core: Core, error: unknown): Refusal | undefined {
+  if (error instanceof Refusal) return error;
+  if (error instanceof FileChanged)
+    return new Refusal(503, 'The document keeps changing. Try again shortly.', RETRY);
+  if (!(error instanceof CbacError) || error.code !== 'ERR_CBAC_UNAVAILABLE') return undefined;
+  core.events.report(error);
+  return new Refusal(503, 'Logins cannot be checked just now. Try again shortly.', RETRY);
+}
+
+/** The host's login page, with the way back. That is always a path on this host. */
+export function loginUrlFor(loginUrl: string, req: Request): string {
+  const returnTo = req.originalUrl.replace(/^[a-z]+:\/\/[^/]*/i, '').replace(/^[/\\]*/, '/');
+  const [, page = '', fragment = ''] = /^([^#]*)(.*)$/s.exec(loginUrl) ?? [];
+  return `${page}${page.includes('?') ? '&' : '?'}returnTo=${encodeURIComponent(returnTo)}${fragment}`;
+}
+
+/** Lets a refused upload drain briefly, so that its sender can read the answer, and then hangs up. */
+function linger(req: Request): void {
+  const timer = setTimeout(() => req.complete || req.socket.destroy(), LINGER_MS).unref();
+  req.once('close', () => clearTimeout(timer)).resume();
+}
+
+/** Answers a refusal; only an unexpected error goes on to the host. */
+export function refuse(core: Core, req: Request, res: Response, next: NextFunction, error: unknown): void {
+  if (res.headersSent) return void res.destroy();
+  clearDocumentHeaders(res);
+  const refusal = asRefusal(core, error);
+  // To Express, next(undefined) and next('route') would mean "carry on".
+  if (!refusal)
+    return next(
+      typeof error === 'object' && error ? error : new Error(`xml-cbac: ${String(error)} was thrown`),
+    );
+
+  const { status, message: detail, extra } = refusal;
+  const { loginUrl } = core.settings;
+  if (!req.complete && !['GET', 'HEAD'].includes(req.method)) linger(req);
+  if (refusal instanceof LoginNeeded && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
+    return res.redirect(302, loginUrlFor(loginUrl, req));
+  }
+  res.statusCode = status;
+  if (status === 401) res.setHeader('WWW-Authenticate', core.authenticator.challenges);
+  for (const [name, value] of Object.entries(extra.headers ?? {})) res.setHeader(name, value);
+  const title = STATUS_CODES[status] ?? 'Error';
+  if (isBrowser(req)) return sendPage(res, '<p>{{detail}}</p>', { title, detail });
+  const problem = { type: 'about:blank', title, status, detail, limit: extra.limit, faults: extra.faults };
+  sendText(res, 'application/problem+json', JSON.stringify(problem));
+}

@@ -1,0 +1,102 @@
+import { CbacError, quote, Refusal } from '../common/errors';
+import { FileChanged, type Target } from '../documents/folder';
+import {
+  describeFailure,
+  type Dependency,
+  type Failure,
+  type Source,
+  type XmlFault,
+} from '../documents/jobs';
+import { isDtdFile, isSchemaFile } from '../documents/kinds';
+import { withContent, type Catalog, type Filing } from '../policy/catalog';
+import type { Values } from '../policy/properties';
+import { rule } from './access';
+import type { Core } from './core';
+import { denial, type Exchange } from './exchange';
+
+export function invalid(faults: readonly XmlFault[], status = 422, limit?: string): Refusal {
+  const [{ line, message } = { message: '' }] = faults;
+  const what = limit ? 'is refused' : status === 400 ? 'is not well-formed' : 'is not valid';
+  return new Refusal(
+    status,
+    `The document ${what}: ${line === undefined ? '' : `line ${line}: `}${message}`,
+    { faults, limit },
+  );
+}
+
+function refusalFor(core: Core, target: Target, failure: Failure): Error {
+  const { kind, faults, hint, limit } = failure;
+  if (kind === 'changed') return new FileChanged();
+  if (kind === 'malformed') return invalid(faults, 400, limit);
+  if (kind === 'invalid' || kind === 'missing' || limit) return invalid(faults, 422, limit);
+  const message = `Cannot validate a write to ${quote(target.path)}: ${describeFailure(failure)}. ${hint}`;
+  core.events.report(new CbacError('ERR_CBAC_DOCUMENT', message));
+  return new Refusal(500, 'The document cannot be validated now. The administrator has been told.');
+}
+
+/** Otherwise an entity, or an error message, would show the writer a file that they may not read. */
+async function checkReadable({ core, visit }: Exchange, dependencies: readonly Dependency[]): Promise<void> {
+  for (const { path, ofSchema } of dependencies) {
+    if (ofSchema) continue;
+    const target = core.documents.locate(path);
+    if (target && (await rule(core, visit, 'read', target)).outcome === 'granted') continue;
+    throw visit.asker.id === undefined
+      ? denial(visit)
+      : new Refusal(403, 'The document names a DTD that you may not read.');
+  }
+}
+
+export function isCatalogSchema({ folders, documents }: Catalog, path: string): boolean {
+  return (
+    isSchemaFile(path) &&
+    [...folders.values(), ...documents.values()].some(({ schema }) => schema?.file === path)
+  );
+}
+
+/** Parses an upload. Its faults of validity are only returned: they are for a writer who is allowed. */
+export async function examineUpload(
+  exchange: Exchange,
+  target: Target,
+  filing: Filing,
+  bytes: Buffer,
+): Promise<{ values: Values; faults: readonly XmlFault[] }> {
+  const { core, visit } = exchange;
+  const { catalog } = visit.warehouse;
+  const { value, failure, dependencies } = await core.pool.run('validate', {
+    source: { bytes },
+    setting: core.contents.settingOf(target.path, catalog, filing),
+    xpaths: filing.selected.map(({ select = '' }) => select),
+    compile: isCatalogSchema(catalog, target.path),
+  });
+  await checkReadable(exchange, dependencies);
+  if (failure) throw refusalFor(core, target, failure);
+  return { values: withContent(filing, value.selection), faults: value.faults };
+}
+
+/** With no schema in the catalog, dropping the DOCTYPE would be a way round validation. */
+export async function checkSameDtd(
+  { core, visit }: Exchange,
+  stored: Target,
+  filing: Filing,
+  bytes: Buffer,
+): Promise<void> {
+  if (
+    filing.schema ||
+    stored.kind !== 'file' ||
+    isDtdFile(stored.path) ||
+    !(await core.contents.isXml(stored))
+  )
+    return;
+  const setting = core.contents.settingOf(stored.path, visit.warehouse.catalog, filing);
+  const dtdOf = async (source: Source): Promise<string | undefined> => {
+    const { value, failure } = await core.pool.run('externalDtd', { source, setting });
+    if (failure) throw refusalFor(core, stored, failure);
+    return value;
+  };
+  const kept = await dtdOf({ file: stored.file, version: stored.version });
+  if (kept !== undefined && kept !== (await dtdOf({ bytes }))) {
+    throw invalid([
+      { line: 1, message: `its DOCTYPE must keep the DTD of the stored version, ${quote(kept)}` },
+    ]);
+  }
+}

@@ -1,0 +1,5 @@
+const { enter, leave } = require('./cleanup');
+
+beforeEach(() => enter('test'));
+afterEach(() => leave('test'));
+afterAll(() => leave('file'));
