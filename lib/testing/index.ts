@@ -1,0 +1,3 @@
+export { testIssuer, type TestIssuer, type TestIssuerOptions } from './issuer';
+export { testSite } from './site';
+export type { TestFiles, TestSite, TestSiteOptions } from './types';
