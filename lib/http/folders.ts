@@ -1,11 +1,11 @@
 import { cleanPath } from '../documents/folder';
 import { UNREACHABLE } from './access';
 import { enforce, type Exchange } from './exchange';
+import type { Folder } from './folder-names';
 import { encodePath, mountOf, queryOf } from './headers';
-import { isListed, listFolder, type Folder } from './listing';
-import { sendPage, sendText } from './page';
-
-const CONTENT = `<ul>{{#entries}}<li><a href="{{url}}">{{name}}</a></li>{{/entries}}</ul>{{#next}}<a href="{{next}}">Next</a>{{/next}}`;
+import { isListed, listFolder } from './listing';
+import { sendListingPage } from './listing-page';
+import { sendText } from './page';
 
 /** The folder's URL as the client named it: a link's target may have a name that they are not to see. */
 function urlOf({ req, path }: Exchange): string {
@@ -24,16 +24,12 @@ export async function redirectToListing(exchange: Exchange, folder: Folder): Pro
 /** Answers GET on `folder/`. A closed folder looks like an absent one. */
 export async function sendListing(exchange: Exchange, folder: Folder | undefined): Promise<void> {
   const { core, req, res, visit, path } = exchange;
-  const listed = folder !== undefined && (await isListed(core, visit, folder));
-  enforce(
-    exchange,
-    'read',
-    `${folder?.path ?? cleanPath(path) ?? path}/`,
-    listed ? { outcome: 'granted', entries: [] } : UNREACHABLE,
-  );
-  if (!folder) return;
+  const after = queryOf(req).get('after') ?? '';
+  const listing = folder && (await listFolder(core, visit, folder, after));
+  const judged = `${folder?.path ?? cleanPath(path) ?? path}/`;
+  enforce(exchange, 'read', judged, listing ? { outcome: 'granted', entries: [] } : UNREACHABLE);
+  if (!listing) return;
 
-  const listing = await listFolder(core, visit, folder, queryOf(req).get('after') ?? '');
   const base = urlOf(exchange);
   const entries = listing.entries.map((entry) => ({
     ...entry,
@@ -42,5 +38,5 @@ export async function sendListing(exchange: Exchange, folder: Folder | undefined
   const next = listing.more ? `${base}?after=${encodeURIComponent(entries.at(-1)?.name ?? '')}` : null;
   if (req.accepts(['html', 'json']) === 'json')
     sendText(res, 'application/json', JSON.stringify({ entries, next }));
-  else sendPage(res, CONTENT, { title: `/${cleanPath(path) ?? ''}`, entries, next });
+  else sendListingPage(exchange, entries, { first: after === '' ? null : base, next });
 }

@@ -1,13 +1,10 @@
-import { readdir } from 'node:fs/promises';
-import { hasCode, Refusal } from '../common/errors';
-import { isMissing, isSettled, versionOf } from '../common/files';
+import { Refusal } from '../common/errors';
 import { rest, tired } from '../common/pace';
-import type { Target } from '../documents/folder';
 import { couldAllow, rule, whileChanging } from './access';
 import type { Core } from './core';
+import { namesIn, type Folder, type Name } from './folder-names';
+import { indexAfter } from './sorting';
 import type { Visit } from './visit';
-
-export type Folder = Extract<Target, { kind: 'folder' }>;
 
 export type ListedEntry =
   | { readonly name: string; readonly kind: 'folder' }
@@ -27,33 +24,7 @@ export interface Listing {
   readonly more: boolean;
 }
 
-interface Name {
-  readonly name: string;
-  /** Neither a folder nor a link, so its path alone can rule it out. */
-  readonly plain: boolean;
-}
-
 const PAGE_SIZE = 200;
-const collator = new Intl.Collator('en', { numeric: true });
-const byName = (a: string, b: string): number => collator.compare(a, b) || (a < b ? -1 : a > b ? 1 : 0);
-
-/** A folder's names in order; kept, so that each further page costs no more than its own entries. */
-async function namesIn({ memory }: Core, { file, stats }: Folder): Promise<readonly Name[]> {
-  const key = `names ${versionOf(stats)} ${file}`;
-  const known = memory.get(key) as readonly Name[] | undefined;
-  if (known) return known;
-  const settled = isSettled(stats);
-  const found = await readdir(file, { withFileTypes: true }).catch((error: unknown) => {
-    if (isMissing(error) || hasCode(error, 'EACCES')) return [];
-    throw error;
-  });
-  const names = found
-    .filter(({ name }) => !name.startsWith('.'))
-    .map((entry) => ({ name: entry.name, plain: entry.isFile() }))
-    .sort((a, b) => byName(a.name, b.name));
-  if (settled) memory.set(key, names, 200 * names.length);
-  return names;
-}
 
 class Lister {
   constructor(
@@ -97,28 +68,33 @@ class Lister {
   }
 }
 
+function mayList(core: Core, { asker }: Visit): boolean {
+  return core.settings.listings && !('lockedOut' in asker);
+}
+
 /** Whether `folder/` would be listed for this subject. */
 export async function isListed(core: Core, visit: Visit, folder: Folder): Promise<boolean> {
-  if (!core.settings.listings || 'lockedOut' in visit.asker) return false;
+  if (!mayList(core, visit)) return false;
   if (folder.path === '' && visit.asker.id !== undefined) return true;
   return new Lister(core, visit).holdsAny(folder, new Set());
 }
 
-/** One page of exactly what this subject could GET, starting behind the name `after`. */
-export async function listFolder(core: Core, visit: Visit, folder: Folder, after: string): Promise<Listing> {
+/** One page of exactly what this subject could GET, behind the name `after`. Nothing if it is not listed. */
+export async function listFolder(
+  core: Core,
+  visit: Visit,
+  folder: Folder,
+  after: string,
+): Promise<Listing | undefined> {
+  if (!mayList(core, visit)) return undefined;
   const names = await namesIn(core, folder);
-  let start = 0;
-  for (let end = after === '' ? 0 : names.length; start < end;) {
-    const middle = (start + end) >> 1;
-    if (byName(names[middle]?.name ?? '', after) > 0) end = middle;
-    else start = middle + 1;
-  }
   const lister = new Lister(core, visit);
   const entries: ListedEntry[] = [];
-  for (let at = start; at < names.length; at++) {
+  for (let at = after === '' ? 0 : indexAfter(names, after); at < names.length; at++) {
     const entry = await lister.entry(folder, names[at] as Name, new Set());
     if (entry && entries.length === PAGE_SIZE) return { entries, more: true };
     if (entry) entries.push(entry);
   }
-  return { entries, more: false };
+  // Asked last, so that no page pays again for the hidden names before it.
+  return entries.length > 0 || (await isListed(core, visit, folder)) ? { entries, more: false } : undefined;
 }

@@ -1,22 +1,38 @@
+import { createHash } from 'node:crypto';
 import type { Request, Response } from 'express';
 import Mustache from 'mustache';
-import { createHash } from 'node:crypto';
+import { escapeText } from '../common/markup';
+import type { Core } from './core';
+import { mountOf } from './headers';
+import { LAYOUT } from './layout';
+import { linksOf } from './links';
+import { STYLE } from './style';
 
-const STYLE = 'body{font:1rem/1.5 system-ui,sans-serif;margin:2rem auto;max-width:60rem;padding:0 1rem}';
 const STYLE_HASH = createHash('sha256').update(STYLE).digest('base64');
 const POLICY = `default-src 'none'; style-src 'sha256-${STYLE_HASH}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
 
-const LAYOUT = `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{{title}}</title>
-<style>${STYLE}</style>
-</head>
-<body><main><h1>{{title}}</h1>{{>content}}</main></body>
-</html>
-`;
+// Given with each call, since the host may share this copy of Mustache and change its defaults.
+const RENDERING: Mustache.RenderOptions = {
+  tags: ['{{', '}}'],
+  escape: (value: unknown) => escapeText(String(value)).replaceAll('"', '&quot;'),
+};
+
+export interface Link {
+  readonly name: string;
+  readonly url: string;
+}
+
+/** What the layout shows, besides whatever the page's own template takes. */
+export interface PageView extends Record<string, unknown> {
+  readonly title: string;
+  /** `null` is an anonymous reader; absent, it is not known who is asking. */
+  readonly user?: string | null;
+  /** Where the site's name leads. Default: the mount. */
+  readonly home?: string;
+  readonly crumbs?: readonly Link[];
+  readonly tabs?: readonly (Link & { readonly current: boolean })[];
+  readonly narrow?: boolean;
+}
 
 /** Only a browser asks for HTML by name; other clients send no Accept, or one that takes anything. */
 export function isBrowser(req: Request): boolean {
@@ -30,12 +46,26 @@ export function sendText(res: Response, type: string, text: string): void {
   res.end(text);
 }
 
+/** The realm is the name that readers already see when they log in. */
+function siteName({ settings: { realm } }: Core): string {
+  return realm === undefined || realm === 'xml-cbac' ? 'Library' : realm;
+}
+
 /** `content` is a Mustache template, which escapes every value that it is given. */
 export function sendPage(
-  res: Response,
+  { core, req, res }: { core: Core; req: Request; res: Response },
   content: string,
-  view: { title: string } & Record<string, unknown>,
+  view: PageView,
 ): void {
+  const frame = {
+    style: STYLE,
+    site: siteName(core),
+    home: view.home ?? `${mountOf(req)}/`,
+    links: linksOf(core, req),
+    anonymous: view.user === null,
+  };
   res.setHeader('Content-Security-Policy', POLICY);
-  sendText(res, 'text/html', Mustache.render(LAYOUT, view, { content }));
+  // Under a host's "no-referrer", a browser would post our own forms with "Origin: null".
+  res.setHeader('Referrer-Policy', 'same-origin');
+  sendText(res, 'text/html', Mustache.render(LAYOUT, { ...view, ...frame }, { content }, RENDERING));
 }

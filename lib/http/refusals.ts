@@ -3,9 +3,11 @@ import type { NextFunction, Request, Response } from 'express';
 import { CbacError, Refusal } from '../common/errors';
 import { FileChanged } from '../documents/folder';
 import type { Core } from './core';
+import { sendErrorPage } from './error-page';
 import { LoginNeeded } from './exchange';
 import { clearDocumentHeaders } from './headers';
-import { isBrowser, sendPage, sendText } from './page';
+import { loginUrlFor } from './links';
+import { isBrowser, sendText } from './page';
 
 const LINGER_MS = 5000;
 const RETRY = { headers: { 'Retry-After': '2' } };
@@ -17,13 +19,6 @@ function asRefusal(core: Core, error: unknown): Refusal | undefined {
   if (!(error instanceof CbacError) || error.code !== 'ERR_CBAC_UNAVAILABLE') return undefined;
   core.events.report(error);
   return new Refusal(503, 'Logins cannot be checked just now. Try again shortly.', RETRY);
-}
-
-/** The host's login page, with the way back. That is always a path on this host. */
-export function loginUrlFor(loginUrl: string, req: Request): string {
-  const returnTo = req.originalUrl.replace(/^[a-z]+:\/\/[^/]*/i, '').replace(/^[/\\]*/, '/');
-  const [, page = '', fragment = ''] = /^([^#]*)(.*)$/s.exec(loginUrl) ?? [];
-  return `${page}${page.includes('?') ? '&' : '?'}returnTo=${encodeURIComponent(returnTo)}${fragment}`;
 }
 
 /** Lets a refused upload drain briefly, so that its sender can read the answer, and then hangs up. */
@@ -52,8 +47,8 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
   res.statusCode = status;
   if (status === 401) res.setHeader('WWW-Authenticate', core.authenticator.challenges);
   for (const [name, value] of Object.entries(extra.headers ?? {})) res.setHeader(name, value);
+  if (isBrowser(req)) return sendErrorPage(core, req, res, refusal);
   const title = STATUS_CODES[status] ?? 'Error';
-  if (isBrowser(req)) return sendPage(res, '<p>{{detail}}</p>', { title, detail });
   const problem = { type: 'about:blank', title, status, detail, limit: extra.limit, faults: extra.faults };
   sendText(res, 'application/problem+json', JSON.stringify(problem));
 }

@@ -1,0 +1,39 @@
+import type { Request } from 'express';
+import type { Core } from './core';
+
+/** Each is absent where the site has no such page. */
+export interface Links {
+  readonly login: string | undefined;
+  readonly subscribe: string | undefined;
+  readonly account: string | undefined;
+}
+
+/** The host's login page, with the way back. That is always a path on this host. */
+export function loginUrlFor(loginUrl: string, req: Request): string {
+  const returnTo = req.originalUrl.replace(/^[a-z]+:\/\/[^/]*/i, '').replace(/^[/\\]*/, '/');
+  const [, page = '', fragment = ''] = /^([^#]*)(.*)$/s.exec(loginUrl) ?? [];
+  return `${page}${page.includes('?') ? '&' : '?'}returnTo=${encodeURIComponent(returnTo)}${fragment}`;
+}
+
+/** Keeps the query, so that the reader comes back to the same page. */
+function promptUrl(req: Request): string {
+  const query = new URLSearchParams(/\?.*/s.exec(req.url)?.[0]);
+  query.delete('login');
+  return query.size > 0 ? `?${query.toString()}&login` : '?login';
+}
+
+function takesSubscribers({ users, warehouse }: Core): boolean {
+  const types = [...(warehouse.last?.types.values() ?? [])];
+  return users.edit !== undefined && types.some(({ subscription }) => subscription !== 'closed');
+}
+
+export function linksOf(core: Core, req: Request): Links {
+  const { loginUrl, realm } = core.settings;
+  const pages = core.links.subscribe?.replace(/\/*$/, '/');
+  const prompt = realm === undefined ? undefined : promptUrl(req);
+  return {
+    login: loginUrl ? loginUrlFor(loginUrl, req) : prompt,
+    subscribe: pages && takesSubscribers(core) ? pages : undefined,
+    account: pages && `${pages}account`,
+  };
+}

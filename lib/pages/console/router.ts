@@ -1,0 +1,49 @@
+import type { Router } from 'express';
+import { quote, Refusal } from '../../common/errors';
+import type { Core } from '../../http/core';
+import { denial } from '../../http/exchange';
+import type { Visit } from '../../http/visit';
+import { routerOf, type Routes } from '../routing';
+import { reorderNow, showApFile } from './ap-files';
+import { saveCredential, showCredential } from './credential';
+import { DecisionLog } from './decision-log';
+import { showDecisions } from './decisions';
+import type { ConsoleSite } from './frame';
+import { settle, showOverview } from './overview';
+import { showPeople } from './people';
+import { saveStatus, showPerson } from './person';
+import { showProblems } from './problems';
+import { Roster } from './roster';
+import { showTypes } from './types';
+import { showViewAs } from './view-as';
+
+const ROUTES: Routes<ConsoleSite> = {
+  '/': { get: showOverview },
+  '/subscription': { post: settle },
+  '/people': { get: showPeople },
+  '/person': { get: showPerson, post: saveStatus },
+  '/credential': { get: showCredential, post: saveCredential },
+  '/types': { get: showTypes },
+  '/ap-files': { get: showApFile, post: reorderNow },
+  '/view-as': { get: showViewAs },
+  '/decisions': { get: showDecisions },
+  '/problems': { get: showProblems },
+};
+
+export function consoleRouter(
+  core: Core,
+  admins: ReadonlySet<string>,
+  libraryUrl: string | undefined,
+): Router {
+  const site = { libraryUrl, admins, roster: new Roster(core), decisions: new DecisionLog() };
+  core.events.on('decision', site.decisions.add);
+  return routerOf(core, site, ROUTES, (visit: Visit) => {
+    const { asker } = visit;
+    if (asker.id === undefined || 'lockedOut' in asker) throw denial(visit);
+    if (!admins.has(asker.id))
+      throw new Refusal(
+        403,
+        `The console is for administrators, and you are logged in as ${quote(asker.id)}.`,
+      );
+  });
+}

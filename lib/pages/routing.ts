@@ -1,0 +1,80 @@
+import express, { type Request, type Response, type Router } from 'express';
+import type { Rule } from '../common/option-checks';
+import type { Core } from '../http/core';
+import { LoginNeeded } from '../http/exchange';
+import { mountOf, queryOf, setPrivate } from '../http/headers';
+import { sendPage, type PageView } from '../http/page';
+import { refuse } from '../http/refusals';
+import { visitOf, type Visit } from '../http/visit';
+import { checkSameOrigin, readForm } from './forms/posts';
+
+/** One authenticated request for a page. `site` is what its router was set up with. */
+export interface Call<Site> {
+  readonly core: Core;
+  readonly site: Site;
+  readonly req: Request;
+  readonly res: Response;
+  readonly visit: Visit;
+  readonly query: URLSearchParams;
+  /** Empty unless it was posted. */
+  readonly form: URLSearchParams;
+}
+
+type Handler<Site> = (call: Call<Site>) => void | Promise<void>;
+export type Routes<Site> = Readonly<Record<string, { get?: Handler<Site>; post?: Handler<Site> }>>;
+
+export const LINK: Rule = {
+  expected: 'a path such as "/library", or an http(s) URL, with no query',
+  test: (url) => typeof url === 'string' && /^(\/(?!\/)|https?:\/\/[^/\s?#\\])[^\s?#\\]*$/.test(url),
+};
+
+/** `admit` throws a refusal for whoever may not use these pages. Other paths go on to the host. */
+export function routerOf<Site>(
+  core: Core,
+  site: Site,
+  routes: Routes<Site>,
+  admit?: (visit: Visit) => void,
+): Router {
+  async function answer(req: Request, res: Response, handler: Handler<Site>): Promise<void> {
+    setPrivate(res, 'Authorization, Cookie');
+    // These pages hold personal data, and libraries have shared computers.
+    res.setHeader('Cache-Control', 'private, no-store');
+    const posted = req.method === 'POST';
+    if (posted) checkSameOrigin(req);
+    const [visit, query] = [await visitOf(core, req), queryOf(req)];
+    if (visit.asker.id === undefined && query.has('login')) throw new LoginNeeded();
+    admit?.(visit);
+    const form = posted ? await readForm(req, res) : new URLSearchParams();
+    await handler({ core, site, req, res, visit, query, form });
+  }
+
+  const router = express.Router();
+  for (const [path, handlers] of Object.entries(routes)) {
+    for (const method of ['get', 'post'] as const) {
+      const handler = handlers[method];
+      if (!handler) continue;
+      router[method](path, (req, res, next) => {
+        answer(req, res, handler)
+          .catch((error: unknown) => refuse(core, req, res, next, error))
+          .catch(next);
+      });
+    }
+  }
+  return router;
+}
+
+/** The URL of a page of the same router. Empty parameters are left out. */
+export function urlTo(
+  { req }: Call<unknown>,
+  page: string,
+  parameters: Record<string, string | number> = {},
+): string {
+  const given = Object.entries(parameters).filter(([, value]) => value !== '');
+  const query = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
+  return `${mountOf(req)}/${page}${query.size > 0 ? `?${query.toString()}` : ''}`;
+}
+
+export function show(call: Call<{ readonly libraryUrl?: string }>, template: string, view: PageView): void {
+  const { site, visit } = call;
+  sendPage(call, template, { user: visit.asker.id ?? null, home: site.libraryUrl, ...view });
+}
