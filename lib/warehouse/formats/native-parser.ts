@@ -68,5 +68,5 @@ export function parseNatively(text: string): Promise<Tree> | undefined {
   } catch (thrown) {
     error = { message: messageOf(thrown), line: (thrown as NativeError).line };
   }
-  throw new Mistake(error.message.trim(), '', error.line);
+  throw new Mistake(error.message.trim(), '', error.line ?? 1);
 }

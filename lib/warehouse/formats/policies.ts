@@ -113,10 +113,10 @@ export class PolicyReader {
       const place = { file: reader.file, line: reader.lineOf(element, 'document') };
       const path = catalog.pathsById.get(id) ?? canonicalPath(id);
       const catalogId = catalog.idsByPath.get(path);
-      if (catalogId === undefined) this.references.paths.push({ ...place, path, kind: 'file' });
-      else if (catalogId !== id)
+      if (catalogId !== undefined && catalogId !== id)
         throw new Mistake(`${quote(id)} has an id in the catalog`, `Write document=${quote(catalogId)}.`);
       const filing = topicSearch(catalog, path);
+      if (filing && catalogId === undefined) this.references.paths.push({ ...place, path, kind: 'file' });
       if (!filing) {
         const message = `${quote(id)} is no document id, nor a path in any topic, so the policy does nothing`;
         this.references.warnings.push({

@@ -20,7 +20,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
     /AttValue|attributes construct/,
     `Put each value in straight quotes, and use the other kind inside: when="a = 'b'".`,
   ],
-  [/Excessive depth/, 'XML may nest 256 deep.'],
+  [/Excessive depth|depth limit/, 'XML may nest 256 deep.'],
 ];
 
 /** Parsers give the line where a start tag ends, and no more than 65,535. This finds where each begins. */
