@@ -12,7 +12,7 @@ const MOST_WAITING = { fromOneAddress: 256, inAll: 2048 };
 type LimitName = 'loginFailures' | 'addressFailures';
 
 /** Whoever holds one IPv6 address usually holds its whole /64. */
-function networkOf(ip: string): string {
+export function networkOf(ip: string): string {
   const address = parseAddress(ip);
   return address?.bytes.length === 16 ? address.bytes.slice(0, 8).join(':') : (address?.text ?? ip);
 }

@@ -1,14 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { Refusal } from '../../common/errors';
-import { parseAddress } from '../../policy/addresses';
 
 const HOUR_MS = 3_600_000;
-
-/** Whoever holds one IPv6 address usually holds its whole /64. */
-export function networkOf(ip: string): string {
-  const address = parseAddress(ip);
-  return address?.bytes.length === 16 ? address.bytes.slice(0, 8).join(':') : (address?.text ?? ip);
-}
 
 /** Allows each key so many attempts in the hour that follows its first. */
 export class Quota {

@@ -1,5 +1,6 @@
 import { Mistake, Refusal } from '../../common/errors';
 import { LoginNeeded } from '../../http/exchange';
+import { networkOf } from '../../identity/throttle';
 import type { CredentialType } from '../../policy/credential-types';
 import type { Claim } from '../../policy/credentials';
 import { checkUserId } from '../../warehouse/formats/credentials';
@@ -11,7 +12,6 @@ import { changeRecord, MANAGED_ELSEWHERE } from '../records';
 import { show, urlTo } from '../routing';
 import { mayChooseId, offeredTypes, ownId } from './offers';
 import { hashNewPassword, newPasswordFields } from './passwords';
-import { networkOf } from './quota';
 import { refusalText, type SubscriptionCall } from './site';
 
 const FORM = `<h1>{{title}}</h1>
