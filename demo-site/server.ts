@@ -1,7 +1,53 @@
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import express from 'express';
-import { xmlCbac } from 'xml-cbac';
+import { createApp } from './app';
+import { PASSWORD, PEOPLE } from './tour';
 
-const app = express();
-app.use('/library', xmlCbac({ root: join(__dirname, '..', '..', 'xml-repo') }));
-app.listen(3000, '127.0.0.1');
+// The demo's passwords are public, so it never listens beyond this machine.
+const HOST = '127.0.0.1';
+
+function fail(message: string): never {
+  console.error(message);
+  process.exit(1);
+}
+
+function portFrom(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  return fail(`PORT must be a number from 0 to 65535, not ${JSON.stringify(text)}.`);
+}
+
+function greeting(port: number): string {
+  const logins = PEOPLE.map(({ id, about }) => `  ${id.padEnd(16)}${about}`);
+  return [
+    `X-Univ is at http://${HOST}:${port}/`,
+    '',
+    `Log in as any of these, with the password ${PASSWORD}`,
+    ...logins,
+    '',
+    'Press Ctrl+C to stop.',
+  ].join('\n');
+}
+
+const port = portFrom(process.env.PORT?.trim() || '3000');
+const { app, cbac } = createApp(process.env.XML_REPO || join(__dirname, '..', '..', 'xml-repo'));
+const server = createServer(app);
+
+server.on('listening', () => console.log(greeting((server.address() as AddressInfo).port)));
+server.on('error', (error: NodeJS.ErrnoException) => {
+  const reason = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
+  fail(`Cannot listen on port ${port}: ${reason}. Run "PORT=0 npm start" to take any free port.`);
+});
+
+cbac.ready.then(
+  () => server.listen(port, HOST),
+  () => fail('The demo cannot start until its warehouse is mended.'),
+);
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, () => {
+    server.close().closeAllConnections();
+    // Saves the counts of how often each policy was used.
+    void cbac.close();
+  });
+}
