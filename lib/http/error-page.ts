@@ -17,7 +17,7 @@ const TEMPLATE = `<p class="status">{{status}} · {{phrase}}</p>
 {{#anonymous}}{{#links.login}}<a class="button" href="{{.}}">Log in</a>{{/links.login}}{{/anonymous}}
 {{#mayJoin}}{{#links.subscribe}}<a class="button quiet" href="{{.}}">Subscribe</a>{{/links.subscribe}}{{/mayJoin}}
 {{#user}}{{#links.account}}<a class="button quiet" href="{{.}}">See your credentials</a>{{/links.account}}{{/user}}
-<a href="{{home}}">Go to the start</a>
+{{^atHome}}<a href="{{home}}">Go to the start</a>{{/atHome}}
 </p>
 </div>`;
 
@@ -47,7 +47,7 @@ export function sendErrorPage(core: Core, req: Request, res: Response, refusal: 
     ...{ title, advice, status, detail },
     phrase: STATUS_CODES[status],
     faults: extra.faults,
-    user: status === 401 ? null : (decision?.user ?? undefined),
+    user: status === 401 ? null : decision?.user,
     mayJoin: status === 401 || (status === 403 && decision !== undefined),
     narrow: true,
   });

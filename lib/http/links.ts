@@ -27,9 +27,18 @@ function takesSubscribers({ users, warehouse }: Core): boolean {
   return users.edit !== undefined && types.some(({ subscription }) => subscription !== 'closed');
 }
 
-export function linksOf(core: Core, req: Request): Links {
+/**
+ * A browser volunteers a Basic login only below the folder that asked for it. A link that leads
+ * higher up asks again, and the browser answers by itself, so the reader stays logged in.
+ */
+export function keepingLogin(url: string, req: Request): string {
+  return /^basic /i.test(req.headers.authorization ?? '') ? `${url}?login` : url;
+}
+
+/** `subscribe` is where the subscription pages are. */
+export function linksOf(core: Core, req: Request, subscribe = core.links.subscribe): Links {
   const { loginUrl, realm } = core.settings;
-  const pages = core.links.subscribe?.replace(/\/*$/, '/');
+  const pages = subscribe?.replace(/\/*$/, '/');
   const prompt = realm === undefined ? undefined : promptUrl(req);
   return {
     login: loginUrl ? loginUrlFor(loginUrl, req) : prompt,

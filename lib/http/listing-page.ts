@@ -1,6 +1,7 @@
 import { cleanPath } from '../documents/folder';
 import type { Exchange } from './exchange';
 import { encodePath, mountOf } from './headers';
+import { keepingLogin } from './links';
 import type { ListedEntry } from './listing';
 import { sendPage } from './page';
 
@@ -11,13 +12,13 @@ const TEMPLATE = `<h1>{{title}}</h1>
 {{#anonymous}}{{#links.login}}<p class="lead">This is what is open to everyone. <a href="{{.}}">Log in</a> to see what your credentials allow.</p>{{/links.login}}{{/anonymous}}
 {{#rows.length}}
 <table class="files">
-<thead><tr><th scope="col">Name</th><th scope="col" class="figure">Size</th><th scope="col" class="tight">Changed</th></tr></thead>
+<thead><tr><th scope="col">Name</th>{{#hasFiles}}<th scope="col" class="figure">Size</th><th scope="col" class="tight">Changed</th>{{/hasFiles}}</tr></thead>
 <tbody>
 {{#rows}}<tr><th scope="row"><div class="entry">
 {{#isFile}}<svg class="icon" viewBox="0 0 20 20" aria-hidden="true"><path d="M4.5 2h7l4 4v12h-11zM11.5 2v4h4"/></svg>{{/isFile}}
 {{^isFile}}<svg class="icon folder" viewBox="0 0 20 20" role="img" aria-label="Folder"><path d="M2 4h6l2 2h8v10H2z"/></svg>{{/isFile}}
 <span><a href="{{url}}">{{name}}</a>{{#partial}} <span class="tag partial">Partial view</span>{{/partial}}</span></div></th>
-<td class="figure soft">{{size}}</td><td class="tight soft">{{#isFile}}<time datetime="{{modified}}">{{day}}</time>{{/isFile}}</td></tr>
+{{#hasFiles}}<td class="figure soft">{{size}}</td><td class="tight soft">{{#isFile}}<time datetime="{{modified}}">{{day}}</time>{{/isFile}}</td>{{/hasFiles}}</tr>
 {{/rows}}
 </tbody>
 </table>
@@ -43,9 +44,10 @@ export function sendListingPage(
 ): void {
   const { core, req, visit, path } = exchange;
   const names = (cleanPath(path) ?? '').split('/').filter(Boolean);
+  const linkUp = (url: string): string => (visit.asker.id === undefined ? url : keepingLogin(url, req));
   const crumbs = names.map((_, depth) => ({
     name: names[depth - 1] ?? TOP,
-    url: `${mountOf(req)}/${encodePath([...names.slice(0, depth), ''].join('/'))}`,
+    url: linkUp(`${mountOf(req)}/${encodePath([...names.slice(0, depth), ''].join('/'))}`),
   }));
   const rows = entries.map((entry) =>
     entry.kind === 'folder'
@@ -61,6 +63,7 @@ export function sendListingPage(
     ...{ crumbs, rows, ...pages },
     title: names.at(-1) ?? TOP,
     user: visit.asker.id ?? null,
+    hasFiles: entries.some(({ kind }) => kind === 'file'),
     trimmed: entries.some((entry) => entry.kind === 'file' && entry.partial),
     paged: Boolean(pages.first ?? pages.next),
   });

@@ -5,7 +5,7 @@ import { escapeText } from '../common/markup';
 import type { Core } from './core';
 import { mountOf } from './headers';
 import { LAYOUT } from './layout';
-import { linksOf } from './links';
+import { keepingLogin, linksOf } from './links';
 import { STYLE } from './style';
 
 const STYLE_HASH = createHash('sha256').update(STYLE).digest('base64');
@@ -27,11 +27,24 @@ export interface PageView extends Record<string, unknown> {
   readonly title: string;
   /** `null` is an anonymous reader; absent, it is not known who is asking. */
   readonly user?: string | null;
-  /** Where the site's name leads. Default: the mount. */
-  readonly home?: string;
   readonly crumbs?: readonly Link[];
   readonly tabs?: readonly (Link & { readonly current: boolean })[];
   readonly narrow?: boolean;
+}
+
+/** What a router knows of a request, for whichever page answers it, an error page included. */
+export interface Surroundings {
+  readonly user?: string | null;
+  /** Where the site's name leads. Default: the mount. */
+  readonly home?: string;
+  /** Where the subscription pages are. */
+  readonly subscribe?: string;
+}
+
+const surroundings = new WeakMap<Response, Surroundings>();
+
+export function surround(res: Response, known: Surroundings): void {
+  surroundings.set(res, { ...surroundings.get(res), ...known });
 }
 
 /** Only a browser asks for HTML by name; other clients send no Accept, or one that takes anything. */
@@ -57,12 +70,17 @@ export function sendPage(
   content: string,
   view: PageView,
 ): void {
+  const known = surroundings.get(res) ?? {};
+  const user = view.user === undefined ? known.user : view.user;
+  const home = known.home ?? `${mountOf(req)}/`;
   const frame = {
+    user,
     style: STYLE,
     site: siteName(core),
-    home: view.home ?? `${mountOf(req)}/`,
-    links: linksOf(core, req),
-    anonymous: view.user === null,
+    home: user ? keepingLogin(home, req) : home,
+    atHome: home.replace(/\/*$/, '/') === mountOf(req) + req.path,
+    links: linksOf(core, req, known.subscribe),
+    anonymous: user === null,
   };
   res.setHeader('Content-Security-Policy', POLICY);
   // Under a host's "no-referrer", a browser would post our own forms with "Origin: null".

@@ -3,13 +3,14 @@ export const STYLE = `
 :root{color-scheme:light dark;--paper:#f7f5f0;--card:#fff;--ink:#1d2630;--soft:#56616d;--line:#dfdacf;--edge:#7d8690;
 --band:#17324d;--gold:#d9b25f;--link:#14568f;--on-link:#fff;--wash:#eeebe3;--bar:#3f7cb1;
 --good:#17603a;--good-bg:#e1f2e7;--warn:#744a00;--warn-bg:#fcefcf;--bad:#a02020;--bad-bg:#fce8e6;
+--sans:-apple-system,BlinkMacSystemFont,"Segoe UI",Roboto,"Noto Sans","Liberation Sans",sans-serif;
 --serif:"Iowan Old Style","Palatino Linotype",Palatino,Charter,Georgia,"Liberation Serif",serif}
 @media(prefers-color-scheme:dark){:root{--paper:#14191f;--card:#1c232b;--ink:#e7e9ec;--soft:#a6b0bb;--line:#333d48;
 --band:#0f2438;--link:#8fc2f0;--on-link:#0e1c29;--wash:#28313b;--bar:#5d9bd1;
 --good:#93dcb0;--good-bg:#173626;--warn:#f0cd82;--warn-bg:#3b2f12;--bad:#ffaba3;--bad-bg:#42201e}}
 *{box-sizing:border-box}
 body{margin:0;background:var(--paper);color:var(--ink);overflow-wrap:anywhere;
-font:1rem/1.5 system-ui,-apple-system,"Segoe UI",Roboto,"Liberation Sans",sans-serif}
+font:1rem/1.5 var(--sans)}
 h1,h2{font-family:var(--serif);font-weight:600;line-height:1.2}
 h1{font-size:2.1rem;margin:0 0 .75rem}
 h2{font-size:1.4rem;margin:2rem 0 .75rem}
@@ -49,6 +50,7 @@ main.narrow{max-width:42rem}
 .card>:last-child{margin-bottom:0}
 .card>h2:first-child{margin-top:0}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(19rem,100%),1fr));gap:1rem;margin-bottom:1rem}
+.narrow .grid{grid-template-columns:repeat(auto-fit,minmax(min(17rem,100%),1fr))}
 .grid .card{display:flex;flex-direction:column;margin:0}
 .grid .card>.actions{margin-top:auto}
 .empty{padding:2.25rem 1.25rem;text-align:center;color:var(--soft)}
@@ -59,7 +61,7 @@ main.narrow{max-width:42rem}
 .tiles a:hover{border-color:var(--link)}
 .tiles b{display:block;font:600 2rem/1.2 var(--serif);color:var(--ink)}
 .tag{display:inline-block;padding:.05rem .6rem;border-radius:1rem;background:var(--wash);color:var(--soft);
-font:600 .8rem/1.6 system-ui,"Liberation Sans",sans-serif;vertical-align:.08em;white-space:nowrap}
+font:600 .8rem/1.6 var(--sans);vertical-align:.08em;white-space:nowrap}
 .note{padding:.75rem 1rem;margin:0 0 1rem;border-left:4px solid;border-radius:4px;background:var(--wash)}
 .note a{color:inherit}
 .note ul{margin:.25rem 0 0;padding-left:1.25rem}
@@ -117,8 +119,9 @@ button:hover,.button:hover{filter:brightness(.93)}
 .heading{margin-bottom:.75rem}
 .heading h1{margin:0}
 .row{align-items:end;margin-bottom:1.25rem}
-.row .field{flex:1 1 11rem;margin:0}
+.row .field{flex:1 1 9.5rem;margin:0}
 .row.top{align-items:start}
+.row .field:has(#path,#q){flex:4 1 15rem}
 
 @media(max-width:44rem){
 h1{font-size:1.7rem}

@@ -1,6 +1,8 @@
-import type { Router } from 'express';
+import type { Request, Router } from 'express';
 import { checkOptions, is, required, wholeNumber, type Rule } from '../common/option-checks';
 import { coreOf } from '../http/core';
+import { mountOf } from '../http/headers';
+import type { Surroundings } from '../http/page';
 import type { XmlCbac } from '../types';
 import { consoleRouter } from './console/router';
 import { reserveIds } from './ids';
@@ -63,11 +65,13 @@ export function subscriptionPages(cbac: XmlCbac, options: SubscriptionOptions = 
     subscriptions: new Quota(perHour, 'subscriptions from your address'),
     passwordChanges: new Quota(PASSWORD_CHANGES_PER_HOUR, 'attempts to change your password'),
   };
-  return routerOf(core, site, {
+  const links = (req: Request): Surroundings => ({ home: libraryUrl, subscribe: `${mountOf(req)}/` });
+  const routes = {
     '/': { get: showOffers },
     '/new': { get: showForm, post: subscribe },
     '/account': { get: showAccount, post: changePassword },
-  });
+  };
+  return routerOf(core, site, routes, { links });
 }
 
 /**

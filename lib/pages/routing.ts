@@ -3,7 +3,7 @@ import type { Rule } from '../common/option-checks';
 import type { Core } from '../http/core';
 import { LoginNeeded } from '../http/exchange';
 import { mountOf, queryOf, setPrivate } from '../http/headers';
-import { sendPage, type PageView } from '../http/page';
+import { surround, type Surroundings } from '../http/page';
 import { refuse } from '../http/refusals';
 import { visitOf, type Visit } from '../http/visit';
 import { checkSameOrigin, readForm } from './forms/posts';
@@ -28,20 +28,29 @@ export const LINK: Rule = {
   test: (url) => typeof url === 'string' && /^(\/(?!\/)|https?:\/\/[^/\s?#\\])[^\s?#\\]*$/.test(url),
 };
 
-/** `admit` throws a refusal for whoever may not use these pages. Other paths go on to the host. */
+interface Setup {
+  /** What the pages of this router link to. */
+  readonly links: (req: Request) => Surroundings;
+  /** Throws a refusal for whoever may not use these pages. */
+  readonly admit?: (visit: Visit) => void;
+}
+
+/** Other paths go on to the host. */
 export function routerOf<Site>(
   core: Core,
   site: Site,
   routes: Routes<Site>,
-  admit?: (visit: Visit) => void,
+  { links, admit }: Setup,
 ): Router {
   async function answer(req: Request, res: Response, handler: Handler<Site>): Promise<void> {
     setPrivate(res, 'Authorization, Cookie');
     // These pages hold personal data, and libraries have shared computers.
     res.setHeader('Cache-Control', 'private, no-store');
+    surround(res, links(req));
     const posted = req.method === 'POST';
     if (posted) checkSameOrigin(req);
     const [visit, query] = [await visitOf(core, req), queryOf(req)];
+    surround(res, { user: visit.asker.id ?? null });
     if (visit.asker.id === undefined && query.has('login')) throw new LoginNeeded();
     admit?.(visit);
     const form = posted ? await readForm(req, res) : new URLSearchParams();
@@ -72,9 +81,4 @@ export function urlTo(
   const given = Object.entries(parameters).filter(([, value]) => value !== '');
   const query = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
   return `${mountOf(req)}/${page}${query.size > 0 ? `?${query.toString()}` : ''}`;
-}
-
-export function show(call: Call<{ readonly libraryUrl?: string }>, template: string, view: PageView): void {
-  const { site, visit } = call;
-  sendPage(call, template, { user: visit.asker.id ?? null, home: site.libraryUrl, ...view });
 }

@@ -1,10 +1,9 @@
-import type { PageView } from '../../http/page';
-import { show, urlTo, type Call } from '../routing';
+import { sendPage, type PageView } from '../../http/page';
+import { urlTo, type Call } from '../routing';
 import type { DecisionLog } from './decision-log';
 import type { Roster } from './roster';
 
 export interface ConsoleSite {
-  readonly libraryUrl: string | undefined;
   readonly admins: ReadonlySet<string>;
   readonly roster: Roster;
   readonly decisions: DecisionLog;
@@ -41,7 +40,7 @@ export function showConsole(
   view: PageView,
 ): void {
   const { faulty, unreachable } = call.core.warehouse;
-  show(call, NOTES + template, {
+  sendPage(call, NOTES + template, {
     ...view,
     tabs: Object.entries(TABS).map(([page, name]) => ({
       name,

@@ -73,7 +73,11 @@ export async function showOverview(call: ConsoleCall, refused?: string): Promise
     ...{ pager, refused },
     title: 'Overview',
     tiles: [
-      tile(waiting.length, ['is waiting', 'are waiting'], urlTo(call, 'people', { status: 'pending' })),
+      tile(
+        waiting.length,
+        ['pending subscription', 'pending subscriptions'],
+        urlTo(call, 'people', { status: 'pending' }),
+      ),
       tile(total, ['person', 'people'], urlTo(call, 'people')),
       tile(visit.warehouse.policies.length, ['policy', 'policies'], urlTo(call, 'ap-files')),
       tile(currentFaults(core).length, ['current problem', 'current problems'], urlTo(call, 'problems')),

@@ -16,7 +16,7 @@ ${UNREAD}
 <thead><tr><th scope="col">User</th><th scope="col">Credentials</th><th scope="col" class="tight">Status</th><th scope="col" class="tight">Valid until</th></tr></thead>
 <tbody>
 {{#rows}}<tr><th scope="row"><a href="{{url}}">{{id}}</a>{{#admin}} <span class="tag">administrator</span>{{/admin}}</th>
-<td>{{#credentials}}<div>{{type}} <span class="soft">{{summary}}</span></div>{{/credentials}}</td>
+<td>{{#credentials}}<div>{{type}}<small>{{summary}}</small></div>{{/credentials}}</td>
 <td class="tight"><span class="tag {{standing}}">{{standing}}</span></td>
 <td class="tight" data-label="Valid until">{{expires}}</td></tr>
 {{/rows}}

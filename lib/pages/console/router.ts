@@ -35,9 +35,9 @@ export function consoleRouter(
   admins: ReadonlySet<string>,
   libraryUrl: string | undefined,
 ): Router {
-  const site = { libraryUrl, admins, roster: new Roster(core), decisions: new DecisionLog() };
+  const site = { admins, roster: new Roster(core), decisions: new DecisionLog() };
   core.events.on('decision', site.decisions.add);
-  return routerOf(core, site, ROUTES, (visit: Visit) => {
+  const admit = (visit: Visit): void => {
     const { asker } = visit;
     if (asker.id === undefined || 'lockedOut' in asker) throw denial(visit);
     if (!admins.has(asker.id))
@@ -45,5 +45,6 @@ export function consoleRouter(
         403,
         `The console is for administrators, and you are logged in as ${quote(asker.id)}.`,
       );
-  });
+  };
+  return routerOf(core, site, ROUTES, { admit, links: () => ({ home: libraryUrl }) });
 }

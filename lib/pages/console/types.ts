@@ -6,7 +6,7 @@ import { counted, shortened, showConsole, type ConsoleCall } from './frame';
 import { layOut } from './type-tree';
 
 const TEMPLATE = `<h1>Credential types</h1>
-<p class="lead">A type has the properties and the policies of all the types to its left. Choose one to open its AP file.</p>
+<p class="lead">A type has the properties and the policies of the types that it extends, which stand to its left. Choose one to open its AP file.</p>
 <div class="card scroll" role="region" aria-label="The type hierarchy" tabindex="0">
 <svg class="tree" width="{{width}}" height="{{height}}" viewBox="0 0 {{width}} {{height}}">
 {{#lines}}<path d="{{.}}"/>{{/lines}}

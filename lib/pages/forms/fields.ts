@@ -43,7 +43,7 @@ ${ERROR}</div>{{/is.checkboxes}}
 
 /** Stands above a form, so that a reader learns of mistakes further down. */
 export const MISTAKES = `{{#mistaken.length}}<div class="note bad" role="alert"><b>Please correct the following:</b>
-<ul>{{#mistaken}}<li><a href="#{{name}}">{{label}}</a></li>{{/mistaken}}</ul></div>{{/mistaken.length}}
+<ul>{{#mistaken}}<li><a href="#{{name}}">{{label}}</a>: {{error}}</li>{{/mistaken}}</ul></div>{{/mistaken.length}}
 {{#refused}}<p class="note bad" role="alert">{{refused}}</p>{{/refused}}`;
 
 // Mustache looks for a missing name in the page's view, so a field must have them all.

@@ -1,11 +1,12 @@
 import { Refusal } from '../../common/errors';
 import { LoginNeeded } from '../../http/exchange';
+import { sendPage } from '../../http/page';
 import { ANYONE } from '../../policy/credential-types';
 import type { UserRecord } from '../../warehouse/store';
 import { credentialView, VALUES } from '../credentials';
 import { FIELDS, formView, MISTAKES, type Field } from '../forms/fields';
 import { changeRecord } from '../records';
-import { show, urlTo } from '../routing';
+import { urlTo } from '../routing';
 import { offeredTypes } from './offers';
 import { hashNewPassword, newPasswordFields } from './passwords';
 import { refusalText, type SubscriptionCall } from './site';
@@ -20,6 +21,7 @@ ${MISTAKES}
 {{^credentials}}{{^lockedOut}}<p class="card empty">You hold no credentials here.{{#subscribe}} <a href="{{.}}">Subscribe</a>{{/subscribe}}</p>{{/lockedOut}}{{/credentials}}
 <h2>Change your password</h2>
 {{#fields.length}}<form class="card" method="post" action="{{action}}" novalidate>
+<input hidden autocomplete="username" value="{{user}}">
 ${FIELDS}
 <button>Change password</button>
 </form>{{/fields.length}}
@@ -51,7 +53,7 @@ function sendAccount(
 ): void {
   const { asker } = call.visit;
   const held = 'lockedOut' in asker ? [] : asker.credentials.filter(({ type }) => type !== ANYONE);
-  show(call, TEMPLATE, {
+  sendPage(call, TEMPLATE, {
     ...{ ...formView(mayChange(call, record) ? fields : []), ...more },
     title: 'Your account',
     credentials: held.map(credentialView),

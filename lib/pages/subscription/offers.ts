@@ -1,9 +1,10 @@
+import { sendPage } from '../../http/page';
 import { ANYONE, type CredentialType } from '../../policy/credential-types';
 import { isUserId } from '../../warehouse/formats/credentials';
 import { labelOf } from '../forms/properties';
 import { isReserved } from '../ids';
 import { MANAGED_ELSEWHERE } from '../records';
-import { show, urlTo } from '../routing';
+import { urlTo } from '../routing';
 import type { SubscriptionCall } from './site';
 
 const TEMPLATE = `<h1>Subscribe</h1>
@@ -51,7 +52,7 @@ export function showOffers(call: SubscriptionCall): void {
     asks: [...properties.keys()].map((property) => labelOf(property).toLowerCase()).join(', '),
     url: urlTo(call, 'new', { type: name }),
   }));
-  show(call, TEMPLATE, {
+  sendPage(call, TEMPLATE, {
     title: 'Subscribe',
     offers,
     member: call.visit.asker.id !== undefined && urlTo(call, 'account'),

@@ -1,5 +1,6 @@
 import { Mistake, Refusal } from '../../common/errors';
 import { LoginNeeded } from '../../http/exchange';
+import { sendPage } from '../../http/page';
 import { networkOf } from '../../identity/throttle';
 import type { CredentialType } from '../../policy/credential-types';
 import type { Claim } from '../../policy/credentials';
@@ -9,7 +10,7 @@ import { FIELDS, formView, MISTAKES, sentenceOf, type Field } from '../forms/fie
 import { propertyFields, readClaim } from '../forms/properties';
 import { GUEST_PREFIX, idUses, isReserved } from '../ids';
 import { changeRecord, MANAGED_ELSEWHERE } from '../records';
-import { show, urlTo } from '../routing';
+import { urlTo } from '../routing';
 import { mayChooseId, offeredTypes, ownId } from './offers';
 import { hashNewPassword, newPasswordFields } from './passwords';
 import { refusalText, type SubscriptionCall } from './site';
@@ -83,7 +84,7 @@ function idField({ open }: Application, value: string, error?: string): Field {
 
 function sendForm(call: SubscriptionCall, application: Application, fields: Field[], refused?: string): void {
   const { type, open, own } = application;
-  show(call, FORM, {
+  sendPage(call, FORM, {
     ...{ open, own, refused, ...formView(fields) },
     title: `Subscribe as ${type.name}`,
     crumbs: [{ name: 'Subscribe', url: urlTo(call, '') }],
@@ -138,7 +139,7 @@ export async function subscribe(call: SubscriptionCall): Promise<void> {
   if (typeof enrolled === 'string') return sendForm(call, application, fields(), enrolled);
   res.status(enrolled ? 201 : 409);
   if (!enrolled) return sendForm(call, application, fields(TAKEN), own && 'You have subscribed already.');
-  show(call, DONE, {
+  sendPage(call, DONE, {
     ...{ id, open, own },
     title: open ? 'Welcome' : 'Your subscription is waiting',
     credential: claimView(claim),
