@@ -1,0 +1,18 @@
+const assert = require('node:assert/strict');
+const express = require('express');
+const { CbacError, xmlCbac } = require('xml-cbac');
+const { ldapDirectory } = require('xml-cbac/ldap');
+const { adminConsole, subscriptionPages } = require('xml-cbac/pages');
+const { testIssuer } = require('xml-cbac/testing');
+const { visit } = require('./visit.cjs');
+
+const cbac = xmlCbac();
+const app = express();
+app.use('/library', cbac);
+app.use('/subscribe', subscriptionPages(cbac));
+app.use('/admin', adminConsole(cbac, { admins: ['secretary1'] }));
+
+assert.throws(() => ldapDirectory({}), CbacError);
+assert.equal(testIssuer({ types: [] }).authority.name, 'test');
+
+visit(app, cbac);
