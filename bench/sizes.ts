@@ -1,0 +1,82 @@
+import { Guard } from './kit/guard';
+import { alternate, millisecondsOf } from './kit/measure';
+import { times } from './kit/random';
+import { figure, ratio, type Findings } from './kit/report';
+import { courseList, policyOf, Repository } from './kit/repository';
+import { university } from './kit/scenario';
+
+interface Work {
+  readonly name: string;
+  readonly unit: string;
+  readonly usual: number;
+  readonly write: (repository: Repository, size: number) => void;
+  readonly run: (guard: Guard) => Promise<unknown>;
+}
+
+const PART = '//enrolment[not(@student = $subject.id)]/grade';
+
+const WORKS: Work[] = [
+  {
+    ...{ name: 'building a view', unit: 'kB', usual: 2000 },
+    write(repository, size) {
+      repository.write('documents/topic0/list.xml', courseList(size * 1000));
+      repository.writePolicies('main', [
+        '<allow id="all" type="member" mode="read" topic="*"/>',
+        `<deny id="grades" type="member" mode="read" topic="*" part="${PART}"/>`,
+      ]);
+    },
+    async run({ cbac, core }) {
+      core.memory.clear();
+      const { outcome } = await cbac.explain({ user: 'user0', path: 'topic0/list.xml' });
+      if (outcome !== 'partial') throw new Error(`The view is ${outcome}.`);
+    },
+  },
+  {
+    ...{ name: 'loading a catalog', unit: 'entries', usual: 2000 },
+    write(repository, size) {
+      const paths = times(size, (n) => `topic0/document${n}.xml`);
+      for (const path of paths) repository.write(`documents/${path}`, '<courses/>');
+      repository.writeCatalog(['topic0'], () => paths.map((path) => `<document path="${path}"/>`).join('\n'));
+    },
+    run: ({ cbac }) => cbac.reload(),
+  },
+  {
+    ...{ name: 'loading a policy file', unit: 'policies', usual: 2000 },
+    write(repository, size) {
+      const { rules } = university({ policies: size, topics: 1, documents: 1, people: 0 });
+      repository.writePolicies(
+        'main',
+        rules.map((rule, n) => policyOf(rule, `p${n}`)),
+      );
+    },
+    run: ({ cbac }) => cbac.reload(),
+  },
+];
+
+export function tenfoldRow(
+  work: string,
+  [small, large]: string[],
+  [smallMs = NaN, largeMs = NaN]: number[],
+): string[] {
+  return [work, `${small} → ${large}`, `${figure(smallMs)} → ${figure(largeMs)}`, ratio(largeMs / smallMs)];
+}
+
+/** What ten times the input costs. */
+export async function sizes(quick: boolean): Promise<Findings> {
+  const rows = [['work', 'input', 'ms', 'ratio']];
+  for (const { name, unit, usual, write, run } of WORKS) {
+    const amounts = quick ? [10, 100] : [usual, 10 * usual];
+    using small = new Repository();
+    using large = new Repository();
+    [small, large].forEach((repository, at) => {
+      repository.writeScenario(university({ policies: 0, topics: 1, documents: 1, people: 1 }));
+      write(repository, amounts[at] ?? 0);
+    });
+    await using first = await Guard.open({ root: small.root });
+    await using second = await Guard.open({ root: large.root });
+    const rounds = [first, second].map((guard) => () => millisecondsOf(() => run(guard)));
+    const [from, to] = amounts.map(figure);
+    rows.push(tenfoldRow(name, [from ?? '', `${to} ${unit}`], await alternate(quick ? 1 : 5, rounds)));
+  }
+  return { tables: { sizes: rows } };
+}
