@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { CbacError, hasCode, messageOf } from '../common/errors';
 import { FAULTS, WRONG_CALL, WrongCall } from './exit';
 import { harmlessLines, note, printJson } from './output';
+import { addUserCommands } from './user';
 
 function version(): string {
   const manifest = readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8');
@@ -22,6 +23,7 @@ function makeProgram(): Command {
     .configureOutput({ outputError: (text, write) => write(harmlessLines(text)) })
     .showHelpAfterError('(add --help for the options and an example)')
     .exitOverride();
+  addUserCommands(program);
   return program;
 }
 

@@ -1,0 +1,79 @@
+import { Option, type Command } from 'commander';
+import { STATUSES } from '../../warehouse/store';
+import { withExamples } from '../output';
+import { add } from './add';
+import { repeated } from './flags';
+import { list } from './list';
+import { passwd } from './passwd';
+import { approve, disable, remove } from './status';
+
+const SET = ['--set <name=value>', 'a value of the credential; repeat it for more', repeated] as const;
+const EXPIRES = ['--expires <date>', 'the last valid day, such as 2030-09-30; "" for none'] as const;
+const PASSWORD_STDIN = ['--password-stdin', 'read the password from standard input, not a prompt'] as const;
+
+/** Hands a command its argument and its flags, those of the program included. */
+function handle<Argument, Flags extends object>(
+  command: Command,
+  work: (argument: Argument, flags: Flags) => Promise<void>,
+): void {
+  command.action(() => work(command.processedArgs[0] as Argument, command.optsWithGlobals<Flags>()));
+}
+
+export function addUserCommands(program: Command): void {
+  const user = program.command('user').description('add, change, list and import people');
+  withExamples(
+    user,
+    'user add reader1 --type member',
+    'user import students.csv --type student',
+    'user list',
+  );
+  const command = (usage: string, description: string, ...examples: string[]): Command =>
+    withExamples(user.command(usage).description(description), ...examples.map((call) => `user ${call}`));
+
+  handle(
+    command(
+      'add <id>',
+      'add a person, or with --update change one',
+      'add secretary2 --type secretary --set name="Secretary Two" --set department=physics',
+      'add student1 --update --type student --set semester=4',
+    )
+      .option('--type <type>', 'the type of their credential')
+      .option(...SET)
+      .option(...EXPIRES)
+      .option(...PASSWORD_STDIN)
+      .option('--update', 'change a person who exists, and keep all that is not given'),
+    add,
+  );
+  handle(
+    command(
+      'passwd <id>',
+      "set a person's password",
+      'passwd student1',
+      'passwd student1 --password-stdin < password.txt',
+    ).option(...PASSWORD_STDIN),
+    passwd,
+  );
+  handle(command('approve <id...>', 'let pending or disabled people in', 'approve student4'), approve);
+  handle(
+    command('disable <id...>', 'shut people out, and keep their records', 'disable student1 student2'),
+    disable,
+  );
+  handle(command('remove <id...>', "delete people's records", 'remove student1'), remove);
+  handle(
+    command(
+      'list [id...]',
+      'show people and their credentials',
+      'list --status pending',
+      'list student1 --json',
+    )
+      .option('--type <type>', 'only those who hold this type, or one below it')
+      .addOption(
+        new Option('--status <status>', 'only those with this status').choices([
+          ...STATUSES,
+          'expired',
+          'faulty',
+        ]),
+      ),
+    list,
+  );
+}
