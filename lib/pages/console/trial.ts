@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { decodeXml } from '../../common/decode';
+import { Mistake } from '../../common/errors';
 import { unlessMissing } from '../../common/files';
 import { FileChanged, type StoredFile, type Target } from '../../documents/folder';
 import { isDtdFile } from '../../documents/kinds';
@@ -33,17 +34,22 @@ async function excerptOf(
   { view }: Ruling,
 ): Promise<Trial['content']> {
   if (view) {
-    const text = new TextDecoder().decode(view.bytes.subarray(0, EXCERPT_BYTES));
+    const text = new TextDecoder().decode(view.bytes.subarray(0, EXCERPT_BYTES), { stream: true });
     return { text, cut: view.bytes.length > EXCERPT_BYTES };
   }
   if (!isDtdFile(target.path) && !(await core.contents.isXml(target))) return 'not text';
   const bytes = await unlessMissing(buffer(createReadStream(target.file, { end: EXCERPT_BYTES - 1 })));
   if (!bytes) throw new FileChanged();
-  try {
-    return { text: decodeXml(bytes, true), cut: target.stats.size > EXCERPT_BYTES };
-  } catch {
-    return 'not text';
+  const cut = target.stats.size > EXCERPT_BYTES;
+  // The cut may fall inside a character, which has four bytes at most.
+  for (const spare of cut ? [0, 1, 2, 3] : [0]) {
+    try {
+      return { text: decodeXml(bytes.subarray(0, bytes.length - spare), true), cut };
+    } catch (error) {
+      if (!(error instanceof Mistake)) throw error;
+    }
   }
+  return 'not text';
 }
 
 const identityOf = (target: Target | undefined): string =>
