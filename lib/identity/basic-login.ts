@@ -76,7 +76,7 @@ export class BasicLogin {
     if (known) return known;
     // A browser opens several connections at once with one login.
     const verified = await this.#verifying.run(`${occasion.peer} ${key}`, () =>
-      authenticateBasic(header, (login) => this.verify(login, occasion)),
+      authenticateBasic(header, (login) => this.verify(login, occasion, this.#verified.has(key))),
     );
     if (verified) this.#verified.set(key, verified);
     else this.#verified.delete(key);
@@ -84,9 +84,13 @@ export class BasicLogin {
   }
 
   /** Checks an id and password afresh, under the throttle. */
-  verify({ id: typed, password }: Login, { types, date, peer }: Occasion): Promise<Verified | undefined> {
+  verify(
+    { id: typed, password }: Login,
+    { types, date, peer }: Occasion,
+    renewal = false,
+  ): Promise<Verified | undefined> {
     const { store } = this.mining;
-    return this.throttle.attempt(typed, peer, async () => {
+    const check = async (): Promise<Verified | undefined> => {
       const { record: found, subject } = await this.mining.get(typed, types);
       const record = found && subject && isActive(found, date) ? found : undefined;
       // A directory does not show that a password has changed, so its word is good for one ttlMs.
@@ -94,6 +98,7 @@ export class BasicLogin {
       const right = await (store.authenticate?.(record, password) ??
         this.#passwords.check(password, record?.password));
       return record && right ? { typed, id: record.id, hash: record.password, until } : undefined;
-    });
+    };
+    return this.throttle.attempt(typed, peer, check, renewal);
   }
 }

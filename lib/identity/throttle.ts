@@ -64,15 +64,23 @@ export class Throttle {
     if (performance.now() < this.#shutUntil) this.#check('loginFailures', pairOf(id, ip));
   }
 
-  /** Runs a check of a password in its turn, and counts a failure if it gives nothing. */
-  async attempt<T>(id: string, ip: string, verify: () => Promise<T | undefined>): Promise<T | undefined> {
+  /**
+   * Runs a check of a password in its turn, and counts a failure if it gives nothing. A `renewal` is
+   * of a login that was right last time, so others' failures at its address do not stop it.
+   */
+  async attempt<T>(
+    id: string,
+    ip: string,
+    verify: () => Promise<T | undefined>,
+    renewal = false,
+  ): Promise<T | undefined> {
     const network = networkOf(ip);
     this.checkPair(id, ip);
-    this.#check('addressFailures', network);
+    if (!renewal) this.#check('addressFailures', network);
     return this.#inLane(network, async () => {
       // Checked again, so that sending guesses all at once gains next to nothing.
       this.checkPair(id, ip);
-      this.#check('addressFailures', network, 1);
+      if (!renewal) this.#check('addressFailures', network, 1);
       const verified = await verify();
       this.checkPair(id, ip);
       if (verified !== undefined) return verified;
