@@ -1,7 +1,7 @@
 import { randomBytes, randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { AndFilter, EqualityFilter, FilterParser, PresenceFilter, type Filter } from 'ldapts';
+import { AndFilter, EqualityFilter, PresenceFilter, type Filter } from 'ldapts';
 import { messageOf, Mistake, quote } from '../common/errors';
 import { claimsOf } from '../identity/claims';
 import { faultyCredentials } from '../warehouse/formats/credentials';
@@ -9,7 +9,7 @@ import type { UserRecord, UserStore } from '../warehouse/store';
 import { Connection } from './connection';
 import { childDn, type Entry } from './entries';
 import { RESULT, succeeds } from './failures';
-import type { Access } from './options';
+import { parseFilter, type Access } from './options';
 import { Servers } from './servers';
 import type { LdapDirectoryOptions } from './types';
 
@@ -41,7 +41,7 @@ export class LdapDirectory implements UserStore {
     this.ttlMs = access.ttlMs;
     this.#servers = new Servers(access);
     this.#idAttribute = idAttribute;
-    this.#filters = filter === undefined ? [] : [FilterParser.parseString(filter)];
+    this.#filters = filter === undefined ? [] : [parseFilter(filter)];
     this.#credentials = credentials;
   }
 

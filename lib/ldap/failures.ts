@@ -17,6 +17,7 @@ export const RESULT = {
   notAllowedOnNonLeaf: 66,
   alreadyExists: 68,
   referral: 10,
+  other: 80,
 } as const;
 
 const NO_SCHEMA = 'Is schema/xml-cbac.schema or schema/xml-cbac.ldif loaded?';
@@ -29,6 +30,7 @@ const HINTS = new Map<number, string>([
   [RESULT.noSuchObject, 'There is no such entry, or the account may not see it: check "base".'],
   [RESULT.invalidCredentials, 'Check "bindDN" and "password".'],
   [RESULT.insufficientAccess, 'The account lacks the right to do this.'],
+  [RESULT.other, 'Its database may be full (olcDbMaxSize), or the name may be too long for it.'],
 ]);
 
 /** One server could not do what was asked; another might. */

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
-import { FilterParser, SASL_MECHANISMS } from 'ldapts';
+import { FilterParser, SASL_MECHANISMS, type Filter } from 'ldapts';
 import { messageOf } from '../common/errors';
 import {
   checkOptions,
@@ -29,9 +29,16 @@ function isUrl(url: unknown): boolean {
   return typeof url === 'string' && /^ldaps?:\/\/[^/?#@\s]+\/?$/i.test(url) && URL.canParse(url);
 }
 
+/** ldapts would take `\c3\a9` for two letters, and pass a filter that lacks its last parenthesis. */
+export function parseFilter(text: string): Filter {
+  if (text.split('(').length !== text.split(')').length) throw new SyntaxError('Unbalanced parentheses.');
+  const decode = (bytes: string): string => decodeURIComponent(bytes.replaceAll('\\', '%'));
+  return FilterParser.parseString(text.replace(/(\\[89a-f][\da-f])+/gi, decode));
+}
+
 function isFilter(filter: unknown): boolean {
   try {
-    return typeof filter === 'string' && Boolean(FilterParser.parseString(filter));
+    return typeof filter === 'string' && Boolean(parseFilter(filter));
   } catch {
     return false;
   }

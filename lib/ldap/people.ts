@@ -1,9 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { LRUCache } from 'lru-cache';
+import { quote } from '../common/errors';
 import { checkUserId, isUserId } from '../warehouse/formats/credentials';
 import type { Change, UserRecord, UserStore } from '../warehouse/store';
 import { mapFew, untilSwapped } from './batches';
 import type { Connection } from './connection';
-import { branchDn, requirePointer } from './layout';
+import { ServerFailure } from './failures';
+import { branchDn, requirePointer, serialOf } from './layout';
 import { isPresent, lookUp, lookUpWhole, recordOf, removePerson, storePerson, type Person } from './person';
 import type { Servers } from './servers';
 
@@ -11,9 +14,25 @@ import type { Servers } from './servers';
 export class LdapPeople implements UserStore {
   readonly ttlMs: number;
   readonly #base: string;
+  /** The newest revision seen of each person. */
+  readonly #newest = new LRUCache<string, number>({ max: 20_000 });
 
   constructor(readonly servers: Servers) {
     ({ ttlMs: this.ttlMs, base: this.#base } = servers.access);
+  }
+
+  /** Never older than before: a replica that lags must not bring back someone who was disabled. */
+  async #latest(connection: Connection, id: string): Promise<Person> {
+    const newest = this.#newest.get(id.toLowerCase()) ?? 0;
+    const person = await lookUpWhole(connection, this.#base, id);
+    const serial = serialOf(person.entry?.one('cbacRevision') ?? '');
+    if (person.entry && serial < newest) {
+      throw new ServerFailure(
+        `it has an older record of ${quote(id)} than one already seen. If it was restored from a backup, restart this process.`,
+      );
+    }
+    if (serial > (this.#newest.get(person.cn) ?? 0)) this.#newest.set(person.cn, serial);
+    return person;
   }
 
   async find(id: string, known?: UserRecord): Promise<UserRecord | undefined> {
@@ -21,7 +40,7 @@ export class LdapPeople implements UserStore {
     const [person] = await this.servers.read((connection) =>
       // "Nobody" is believed only of a server that has the warehouse, and shows its people.
       Promise.all([
-        lookUpWhole(connection, this.#base, id),
+        this.#latest(connection, id),
         requirePointer(connection, this.#base),
         connection.search(branchDn('people', this.#base), { scope: 'base', attributes: ['1.1'] }),
       ]),

@@ -52,7 +52,7 @@ export async function lookUp(connection: Connection, base: string, id: string): 
   const cn = id.toLowerCase();
   const dn = childDn(cn, branchDn('people', base));
   const entries = await orNone(connection.search(dn, { scope: 'sub' }));
-  const entry = entries.find((one) => one.dn.split(',').length === dn.split(',').length);
+  const entry = entries.find((one) => one.all('objectClass').includes('cbacPerson'));
   const below = new Map(entries.filter((one) => one !== entry).map((one) => [one.one('cn') ?? one.dn, one]));
   return { dn, cn, entry, below };
 }
@@ -106,7 +106,7 @@ function swap(
   fields: Fields,
   more: readonly Step[],
 ): Promise<boolean> {
-  const next: Fields = { ...fields, cbacRevision: newName() };
+  const next: Fields = { ...fields, cbacRevision: newName(entry?.one('cbacRevision')) };
   const steps = COMPARED.flatMap((name): Step[] => [
     ['delete', name, entry?.all(name)],
     ['add', name, next[name]],

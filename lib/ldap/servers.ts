@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CbacError } from '../common/errors';
 import { Connection, type Address } from './connection';
 import { childDn } from './entries';
@@ -6,13 +7,22 @@ import type { Access } from './options';
 
 type Work<T> = (connection: Connection) => Promise<T>;
 
+interface Link {
+  readonly connection: Connection;
+  readonly opened: Promise<void>;
+  /** What those who did not open it wait for. */
+  readonly joined: Promise<void>;
+  ready: boolean;
+}
+
 const REVIVE_MS = 2000;
+const PATIENCE_MS = 500;
 
 /** One server of the list, and the service account's connection to it. */
 class Server {
   /** When it last failed to answer, unless it has answered since. */
   downAt: number | undefined;
-  #link: { connection: Connection; opened: Promise<void>; ready: boolean } | undefined;
+  #link: Link | undefined;
   #closed = false;
 
   constructor(
@@ -20,21 +30,28 @@ class Server {
     readonly account: Access['account'],
   ) {}
 
-  async #connect(): Promise<Connection> {
-    if (this.#closed) throw new ServerFailure('the store is closed.');
-    if (!this.#link || this.#link.connection.ended) {
-      const connection = new Connection(this.address);
-      const opened = connection.open(this.account?.dn, this.account?.password);
-      this.#link = { connection, opened, ready: false };
-    }
-    const link = this.#link;
-    try {
-      await link.opened;
-    } catch (error) {
-      link.connection.close();
+  #open(): Link {
+    const last = this.#link?.connection.ended;
+    const connection = new Connection(this.address);
+    const opened = connection.open(this.account?.dn, this.account?.password).catch((error: unknown) => {
+      connection.close();
       this.downAt = performance.now();
       throw error;
-    }
+    });
+    // Logins take turns, so if each waited out a silent server, their queue would grow without end.
+    const joined =
+      last?.reason === 'silent'
+        ? Promise.race([opened, sleep(PATIENCE_MS, last, { ref: false }).then((why) => Promise.reject(why))])
+        : opened;
+    joined.catch(() => undefined);
+    return { connection, opened, joined, ready: false };
+  }
+
+  async #connect(): Promise<Connection> {
+    if (this.#closed) throw new ServerFailure('the store is closed.');
+    const shared = this.#link?.connection.ended ? undefined : this.#link;
+    const link = (this.#link = shared ?? this.#open());
+    if (!link.ready) await (shared ? link.joined : link.opened);
     link.ready = true;
     return link.connection;
   }
