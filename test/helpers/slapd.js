@@ -19,8 +19,8 @@ const SLAPD = findProgram('slapd');
 const SCHEMAS = ['/etc/ldap/schema', '/etc/openldap/schema'].find(fs.existsSync);
 const MODULES = ['/usr/lib/ldap', '/usr/lib64/openldap', '/usr/lib/openldap'].find(fs.existsSync);
 const describeLdap = describeWith(
-  'slapd and ldap-utils',
-  SLAPD && SCHEMAS && MODULES && findProgram('ldapmodify'),
+  'slapd, ldap-utils and openssl',
+  SLAPD && SCHEMAS && MODULES && findProgram('ldapmodify') && findProgram('openssl'),
 );
 
 const SUFFIX = 'dc=example,dc=edu';
@@ -53,16 +53,29 @@ async function freePort() {
   return port;
 }
 
-function configuration(folder, { global = '', rules = RULES, database = '', provider, certificate }) {
+/** A new self-signed certificate: the paths `cert` and `key`, and `ca` for a client that is to trust it. */
+function certificate(names = 'IP:127.0.0.1') {
+  const folder = temporaryFolder();
+  const [cert, key] = ['cert.pem', 'key.pem'].map((name) => path.join(folder, name));
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test';
+  const more = ['-addext', `subjectAltName=${names}`, '-out', cert, '-keyout', key];
+  execFileSync('openssl', [...request.split(' '), ...more], { stdio: 'pipe' });
+  return { cert, key, ca: fs.readFileSync(cert, 'utf8') };
+}
+
+function configuration(folder, { global = '', rules = RULES, database = '', provider, certificate, bare }) {
   const schemas = ['core', 'cosine', 'inetorgperson'].map((name) => path.join(SCHEMAS, `${name}.schema`));
   const replication = `syncrepl rid=1 provider=${provider?.url} type=refreshAndPersist retry="1 +"
     searchbase="${SUFFIX}" bindmethod=simple binddn="${ADMIN.bindDN}" credentials="${ADMIN.password}"`;
-  return `${[...schemas, path.join(PROJECT, 'schema', 'xml-cbac.schema')].map((file) => `include "${file}"`).join('\n')}
+  if (!bare) schemas.push(path.join(PROJECT, 'schema', 'xml-cbac.schema'));
+  return `${schemas.map((file) => `include "${file}"`).join('\n')}
 modulepath ${MODULES}
 moduleload back_mdb
-moduleload syncprov
+${bare ? '' : 'moduleload syncprov'}
 ${certificate ? `TLSCertificateFile "${certificate.cert}"\nTLSCertificateKeyFile "${certificate.key}"` : ''}
 ${global}
+database config
+rootdn "${ADMIN.bindDN}"
 database mdb
 suffix "${SUFFIX}"
 rootdn "${ADMIN.bindDN}"
@@ -70,7 +83,7 @@ rootpw "${ADMIN.password}"
 directory "${folder}"
 maxsize 1073741824
 dbnosync
-index objectClass,entryCSN,entryUUID,uid eq
+index objectClass${bare ? '' : ',entryCSN,entryUUID,uid'} eq
 ${rules}
 ${provider ? replication : ''}
 ${database}
@@ -81,6 +94,7 @@ ${database}
  * Starts a real slapd on loopback, until the test ends. `provider` makes it a replica of one that was
  * started with `database: 'overlay syncprov'`. `certificate` has the paths `cert` and `key`, and adds
  * `secureUrl`. `global`, `rules` and `database` are lines of slapd.conf; `ldif` is loaded at the start.
+ * A `bare` one is as a package leaves it: no schema of ours, no replication module, and no entries.
  */
 async function slapd(settings = {}) {
   const folder = temporaryFolder();
@@ -123,7 +137,7 @@ async function slapd(settings = {}) {
   cleanUp(() => server.stop());
   await server.start();
   if (settings.provider) await eventually(() => server.search(SERVICE.bindDN));
-  else server.modify(`${SEED}\n${settings.ldif ?? ''}`);
+  else if (!settings.bare) server.modify(`${SEED}\n${settings.ldif ?? ''}`);
   return server;
 }
 
@@ -164,6 +178,6 @@ async function ldapOf(repo) {
 }
 
 module.exports = {
-  ...{ ADMIN, BASE, MODULES, RULES, SCHEMAS, SERVICE, SLAPD, SUFFIX },
-  ...{ describeLdap, freePort, ldapOf, loadTools, open, pull, push, slapd },
+  ...{ ADMIN, BASE, RULES, SERVICE, SUFFIX },
+  ...{ certificate, describeLdap, freePort, ldapOf, loadTools, open, pull, push, slapd },
 };
