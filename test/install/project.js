@@ -33,21 +33,13 @@ const CONSUMERS = {
   },
 };
 
-function runBin(run) {
-  const bin = (...args) => run('node_modules/.bin/xml-cbac', ...args);
-  bin('check');
-  assert.equal(JSON.parse(bin('explain', 'theses/harbour-ledgers.xml', '--json')).outcome, 'partial');
-}
-
 /** Installs `spec` into a new project, and uses it in each of the ways that the case names. */
 function tryCase(testCase, spec, work) {
   const folder = path.join(work, testCase.name);
-  const state = path.join(PROJECT, 'xml-repo', 'state');
   fs.cpSync(path.join(__dirname, 'consumer'), folder, { recursive: true });
-  fs.cpSync(path.dirname(state), path.join(folder, 'xml-repo'), {
-    recursive: true,
-    filter: (from) => from !== state,
-  });
+  for (const name of ['documents', 'warehouse', 'credentials']) {
+    fs.cpSync(path.join(PROJECT, 'xml-repo', name), path.join(folder, 'xml-repo', name), { recursive: true });
+  }
   fs.writeFileSync(path.join(folder, 'package.json'), JSON.stringify({ name: 'consumer', private: true }));
 
   const run = shell(folder, withNode(testCase.node, work));
@@ -55,7 +47,7 @@ function tryCase(testCase, spec, work) {
   const tools = consumers.flatMap(({ needs }) => needs?.(testCase) ?? []);
   run('npm', 'install', ...testCase.flags, spec, `express@${testCase.express}`, ...tools);
   for (const { check } of consumers) check(run, testCase, folder);
-  runBin(run);
+  run('node', 'bin.cjs');
 }
 
 module.exports = { tryCase };

@@ -15,6 +15,8 @@ if (unknown !== undefined) {
   process.exit(2);
 }
 
+const counts = { passed: 0, failed: 0 };
+
 function report(name, about, check) {
   if (!chosen.includes(name)) return;
   const start = Date.now();
@@ -22,9 +24,11 @@ function report(name, about, check) {
     console.log(`${verdict} ${name.padEnd(15)} ${about} (${Math.round((Date.now() - start) / 1000)} s)`);
   try {
     check();
+    counts.passed++;
     say('ok  ');
   } catch (error) {
     process.exitCode = 1;
+    counts.failed++;
     say('FAIL');
     console.log(error.message.replace(/^/gm, '     '));
   }
@@ -39,6 +43,7 @@ try {
     const about = `${[source, ...flags].join(' ')}, Node ${node}, Express ${express}: ${consumers.join(', ')}, bin`;
     report(name, about, () => tryCase(testCase, source === 'git' ? makeGitUrl(work) : spec, work));
   }
+  console.log(`${counts.passed} passed, ${counts.failed} failed`);
 } finally {
   if (process.exitCode) console.log(`The projects are kept in ${work}`);
   else fs.rmSync(work, { recursive: true, force: true });
