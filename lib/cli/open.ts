@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf, quote, type Report } from '../common/errors';
@@ -49,6 +49,11 @@ export async function optionsOf({ root, documents, config }: Globals): Promise<X
   };
 }
 
+/** The parent of the folders that no option names. */
+export function rootOf({ root }: XmlCbacOptions): string {
+  return resolve(typeof root === 'string' ? root : 'xml-repo');
+}
+
 export function requireWarehouse({ warehouse }: Settings): void {
   if (typeof warehouse === 'string' && !existsSync(warehouse)) {
     throw new WrongCall(
@@ -58,7 +63,7 @@ export function requireWarehouse({ warehouse }: Settings): void {
 }
 
 export function requireDocuments({ documents }: Settings): void {
-  if (!existsSync(documents)) {
+  if (!existsSync(documents) || !statSync(documents).isDirectory()) {
     throw new WrongCall(`there is no documents folder at ${documents}. Name it with --documents.`);
   }
 }
@@ -97,4 +102,15 @@ export function withWarehouse<T>(
     return work(core, await core.warehouse.current());
   };
   return withCore(globals, loaded, report);
+}
+
+/** As `withWarehouse`, for a command that reads the documents. */
+export function withDocuments<T>(
+  globals: Globals,
+  work: (core: Core, warehouse: Warehouse) => Promise<T>,
+): Promise<T> {
+  return withWarehouse(globals, (core, warehouse) => {
+    requireDocuments(core.settings);
+    return work(core, warehouse);
+  });
 }

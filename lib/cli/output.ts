@@ -1,4 +1,7 @@
 import type { Command } from 'commander';
+import { isAbsolute, relative } from 'node:path';
+import type { Fault } from '../common/errors';
+import { isWithin } from '../common/files';
 
 // Results go to standard output; errors, warnings and progress to standard error.
 
@@ -44,6 +47,12 @@ export function print(...lines: string[]): void {
   printPainted(lines.map(harmless));
 }
 
+/** Prints harmless text at the reader's pace. False once nobody is reading. */
+export function pour(text: string): Promise<boolean> {
+  if (process.stdout.isTTY) clearProgress();
+  return new Promise((done) => process.stdout.write(text, (error) => done(!error)));
+}
+
 export function printJson(value: unknown): void {
   printPainted([harmlessLines(JSON.stringify(value, null, 2))]);
 }
@@ -83,6 +92,12 @@ export function progress(label: string, total: number): Progress {
     process.stderr.write(`\r\x1b[K${label}: ${count} of ${total}`);
   };
   return { step, done: clearProgress };
+}
+
+/** `file:line`, from the current folder if the file lies below it. */
+export function placeOf({ file, line }: Pick<Fault, 'file' | 'line'>): string {
+  const short = isAbsolute(file) && isWithin(process.cwd(), file) ? relative(process.cwd(), file) : file;
+  return line === undefined ? short : `${short}:${line}`;
 }
 
 /** "1 fault", "2 faults". */

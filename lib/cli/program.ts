@@ -2,9 +2,15 @@ import { Command, CommanderError } from 'commander';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CbacError, hasCode, messageOf } from '../common/errors';
+import { addAccess } from './access';
+import { addCheck } from './check';
 import { FAULTS, WRONG_CALL, WrongCall } from './exit';
+import { addExplain } from './explain';
+import { addInit } from './init';
+import { addLdap } from './ldap';
 import { harmlessLines, note, printJson } from './output';
 import { addUserCommands } from './user';
+import { addServe } from './serve';
 
 function version(): string {
   const manifest = readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8');
@@ -23,7 +29,8 @@ function makeProgram(): Command {
     .configureOutput({ outputError: (text, write) => write(harmlessLines(text)) })
     .showHelpAfterError('(add --help for the options and an example)')
     .exitOverride();
-  addUserCommands(program);
+  for (const add of [addInit, addServe, addCheck, addExplain, addAccess, addUserCommands, addLdap])
+    add(program);
   return program;
 }
 

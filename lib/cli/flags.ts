@@ -1,0 +1,35 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { parseAddress } from '../policy/addresses';
+import { MODES } from '../policy/policies';
+import { isDate } from '../policy/properties';
+
+// The flags that describe a request, for `explain` and `access`.
+
+function checked(option: Option, test: (text: string) => boolean, advice: string): Option {
+  return option.argParser((text: string) => {
+    if (test(text)) return text;
+    throw new InvalidArgumentError(advice);
+  });
+}
+
+export function isAskerId(id: string): boolean {
+  return /^\P{Cc}+$/u.test(id) && id.trim() === id;
+}
+
+export function userFlag(description: string): Option {
+  return checked(new Option('--user <id>', description), isAskerId, 'Give an id, with no spaces around it.');
+}
+
+export function modeFlag(description: string): Option {
+  return new Option('--mode <mode>', description).choices(MODES);
+}
+
+export function ipFlag(): Option {
+  const option = new Option('--ip <address>', 'where the request comes from (default: unknown)');
+  return checked(option, (text) => parseAddress(text) !== undefined, 'Give an address such as 10.0.0.7.');
+}
+
+export function dateFlag(): Option {
+  const option = new Option('--date <day>', 'the day of the request (default: today)');
+  return checked(option, isDate, 'Give a day such as 2027-01-31.');
+}
