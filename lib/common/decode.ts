@@ -41,7 +41,7 @@ function declaredEncoding(bytes: Buffer): string {
   return WESTERN.test(name) ? 'windows-1252' : name;
 }
 
-function decodeAs(bytes: Buffer, encoding: string): string {
+export function decodeAs(bytes: Buffer, encoding: string): string {
   if (encoding === 'utf-8') return bytes.toString().replace(/^\uFEFF/, '');
   // iconv-lite also knows codecs that are no character sets, such as base64.
   if (encodingExists(encoding) && !/^(base64|hex|binary|utf-?7)/.test(encoding))

@@ -3,8 +3,11 @@ import { STATUSES } from '../../warehouse/store';
 import { withExamples } from '../output';
 import { add } from './add';
 import { repeated } from './flags';
+import { importPeople } from './import';
 import { list } from './list';
 import { passwd } from './passwd';
+import { DATE_ORDERS } from './roster/dates';
+import { DECIMAL_MARKS } from './roster/numbers';
 import { approve, disable, remove } from './status';
 
 const SET = ['--set <name=value>', 'a value of the credential; repeat it for more', repeated] as const;
@@ -75,5 +78,25 @@ export function addUserCommands(program: Command): void {
         ]),
       ),
     list,
+  );
+  handle(
+    command(
+      'import <file>',
+      'add and update the people in a roster or an htpasswd file; "-" is standard input',
+      'import students.csv --type student --dry-run',
+      'import students.csv --type student --column "Student no.=id" --date-order dmy',
+      'import .htpasswd',
+    )
+      .option('--type <type>', 'the type of their credential; a roster needs it')
+      .option('--set <name=value>', 'a value for all of them; repeat it for more', repeated)
+      .option(...EXPIRES)
+      .option('--column <header=name>', 'what a column holds; with no name, it is passed over', repeated)
+      .option('--encoding <name>', "the file's code page, such as windows-1252")
+      .addOption(new Option('--date-order <order>', 'how to read 01/02/2030').choices(DATE_ORDERS))
+      .addOption(new Option('--decimal <mark>', 'how to read 1,234 and 1.234').choices(DECIMAL_MARKS))
+      .option('--list-separator <text>', 'what stands between the values in one cell (default: | or ;)')
+      .option('--replace-passwords', "let the file's passwords replace stored ones")
+      .option('--dry-run', 'say what would change, and change nothing'),
+    importPeople,
   );
 }

@@ -1,0 +1,121 @@
+import { Mistake, quote } from '../../../common/errors';
+import { fold, type Property } from '../../../policy/properties';
+import { checkUserId } from '../../../warehouse/formats/credentials';
+import { STATUSES, type Status } from '../../../warehouse/store';
+import type { Entry } from '../entry';
+import { attempt, checkHash, looksHashed, type Listed, type Listing } from '../listing';
+import { checkPassword } from '../password';
+import { CellReader, checkNotDamaged, type Spellings } from './cells';
+import { Headers, type Columns, type Target } from './columns';
+import { soundRows } from './rows';
+import { readTable, type Row, type Table } from './table';
+
+export interface RosterFlags extends Spellings {
+  readonly column?: readonly string[];
+}
+
+const EXPIRES: Property = { name: 'expires', slot: -1, kind: 'date', many: false, optional: true };
+const PASS_OVER = 'If the column means something else, pass it over: --column "HEADER=".';
+
+const cellsOf = ({ cells }: Row, places: readonly number[] = []): string[] =>
+  places.map((at) => cells[at] ?? '');
+
+function idIn(cell: string): string {
+  if (cell === '') throw new Mistake('this row has no id', 'Give it one, or delete the row.');
+  checkNotDamaged('the id', cell);
+  return checkUserId(cell);
+}
+
+/** An empty cell says nothing, so that it never lets a disabled person back in. */
+function statusIn(cell: string): Status | undefined {
+  const status = STATUSES.find((one) => one === fold(cell));
+  if (status || cell === '') return status;
+  throw new Mistake(`the status ${quote(cell)} is none of ${STATUSES.join(', ')}`, PASS_OVER);
+}
+
+function passwordIn(cell: string): Pick<Listed, 'hash' | 'clearText'> {
+  if (cell === '') return {};
+  if (looksHashed(cell)) return { hash: checkHash(cell) };
+  checkPassword(cell);
+  return { clearText: cell };
+}
+
+function checkType(cell: string, { type }: Entry): void {
+  if (cell === '' || fold(cell) === fold(type?.name ?? '')) return;
+  throw new Mistake(
+    `the type is ${quote(cell)}, not what --type says`,
+    `Import one type at a time. ${PASS_OVER}`,
+  );
+}
+
+/** Adds to `mistakes` all that is wrong with the row, and then gives nothing. */
+function personIn(
+  row: Row,
+  { places }: Columns,
+  reader: CellReader,
+  given: Entry,
+  mistakes: Mistake[],
+): Listed | undefined {
+  const { line } = row;
+  const known = mistakes.length;
+  const read = <T>(target: Target, convert: (cell: string, all: string[]) => T): T | undefined => {
+    const cells = cellsOf(row, places.get(target));
+    return cells[0] === undefined ? undefined : attempt(mistakes, line, () => convert(cells[0] ?? '', cells));
+  };
+  const id = read('id', idIn);
+  // Notes and units are no people, and one fault for such a row is enough.
+  if (cellsOf(row, places.get('id'))[0] === '') return undefined;
+  const properties = new Map(given.properties);
+  for (const property of given.type?.properties.values() ?? []) {
+    const texts = read(property, (_, cells) => reader.read(property, cells));
+    if (texts) properties.set(property.name, texts);
+  }
+  const expires = read('expires', (_, cells) => reader.read(EXPIRES, cells)[0] ?? '') ?? given.expires;
+  const entry = { type: given.type, properties, expires, status: read('status', statusIn) };
+  const password = read('password', passwordIn);
+  read('type', (cell) => checkType(cell, given));
+  return id === undefined
+    ? undefined
+    : { line, id, entry: mistakes.length > known ? undefined : entry, ...password };
+}
+
+function passedOver({ above, header, rows }: Table, { unknown }: Columns): string[] {
+  const used = unknown.filter((at) => rows.some(({ cells }) => cells[at]));
+  const names = used.map((at) => (header.cells[at] ? quote(header.cells[at]) : `number ${at + 1}`));
+  return [
+    ...(above.length > 0
+      ? [`the header is on line ${header.line}; what stands above it is passed over.`]
+      : []),
+    ...names.map((name) => `the column ${name} is passed over, since it names no property.`),
+  ];
+}
+
+/** The people in a sheet saved as text. `given` is what flags say of all of them. */
+export function readRoster(text: string, given: Entry, flags: RosterFlags): Listing {
+  const headers = new Headers(given.type, flags.column ?? []);
+  const table = readTable(text, headers.score);
+  if (!table) {
+    const hint =
+      'A roster has a header row, with commas, semicolons or tabs between its cells. Head one column "id", or name it: --column "HEADER=id".';
+    throw new Mistake('no header was found', hint);
+  }
+  const { header, delimiter } = table;
+  const columns = headers.match(header.cells, [
+    ...given.properties.keys(),
+    ...(given.expires === undefined ? [] : ['expires']),
+  ]);
+  if (columns.mistakes.length > 0) {
+    const mistakes = columns.mistakes.map(({ message, hint }) => new Mistake(message, hint, header.line));
+    return { people: [], mistakes, warnings: [] };
+  }
+
+  const { rows, mistakes } = soundRows(table, columns.places.get('id')?.[0] ?? 0);
+  const reader = new CellReader(flags, delimiter);
+  for (const [target, places] of columns.places) {
+    const property = target === 'expires' ? EXPIRES : target;
+    if (typeof property === 'string') continue;
+    for (const row of rows) for (const cell of cellsOf(row, places)) reader.learn(property, cell, row.line);
+  }
+  const people = rows.flatMap((row) => personIn(row, columns, reader, given, mistakes) ?? []);
+  return { people, mistakes, warnings: [...passedOver(table, columns), ...reader.inferred] };
+}

@@ -1,0 +1,78 @@
+import { parse, type Options } from 'csv-parse/sync';
+import { hasCode, Mistake } from '../../../common/errors';
+
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+export interface Table {
+  readonly delimiter: string;
+  readonly above: readonly Row[];
+  readonly header: Row;
+  /** Without the empty ones. */
+  readonly rows: readonly Row[];
+  /** What kept the rest of the file from being read. */
+  readonly broken?: Mistake;
+}
+
+const DELIMITERS = [',', ';', '\t'];
+const HEAD_LINES = 50;
+const LENIENT: Options = {
+  record_delimiter: '\n',
+  relax_column_count: true,
+  relax_quotes: true,
+  trim: true,
+};
+
+export const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
+
+/** Without what pasting and exporting leave around a value. `="007"` is how exports keep leading zeros. */
+function tidy(cell: string): string {
+  const spaced = cell.replace(/[\u00a0\u202f]/g, ' ').replace(/[\u200b\ufeff]/g, '');
+  return spaced
+    .trim()
+    .replace(/^="([^"]*)"$/, '$1')
+    .normalize('NFC');
+}
+
+function rowsOf(text: string, firstLine: number, options: Options): { rows: Row[]; broken?: Mistake } {
+  const rows: Row[] = [];
+  let line = firstLine;
+  const keep = (cells: string[]): null => {
+    if (cells.some((cell) => cell.trim())) rows.push({ line, cells: cells.map(tidy) });
+    line += cells.join('').split('\n').length;
+    return null;
+  };
+  try {
+    parse(text, { ...LENIENT, ...options, on_record: keep });
+    return { rows };
+  } catch (error) {
+    const what = hasCode(error, 'CSV_QUOTE_NOT_CLOSED') ? 'is never closed' : 'is out of place';
+    const hint = 'Close it. Inside a quoted value, write a quote twice.';
+    return { rows, broken: new Mistake(`a quote ${what}, so nothing after it can be read`, hint, line) };
+  }
+}
+
+/**
+ * Finds the header and its delimiter together: the row near the top that `score` rates highest, and
+ * of those the fullest. A title may hold any delimiter, or a stray quote, so each line is tried alone.
+ */
+export function readTable(text: string, score: (cells: readonly string[]) => number): Table | undefined {
+  const lines = text.split('\n');
+  const rowAt = (at: number, delimiter: string): Row[] =>
+    rowsOf(lines.slice(at, at + HEAD_LINES).join('\n'), at + 1, { delimiter, to: 1 }).rows;
+  const head = lines.slice(0, HEAD_LINES);
+  const [best] = head
+    .flatMap((_, at) =>
+      DELIMITERS.flatMap((delimiter) => rowAt(at, delimiter).map((row) => ({ row, delimiter }))),
+    )
+    .map((one) => ({ ...one, points: score(one.row.cells) }))
+    .filter(({ points }) => points > 0)
+    .sort((a, b) => b.points - a.points || filled(b.row) - filled(a.row));
+  if (!best) return undefined;
+  const { delimiter, row: header } = best;
+  const { rows, broken } = rowsOf(lines.slice(header.line - 1).join('\n'), header.line, { delimiter });
+  const above = head.slice(0, header.line - 1).flatMap((_, at) => rowAt(at, delimiter));
+  return { delimiter, above, header, rows: rows.slice(1), broken };
+}
