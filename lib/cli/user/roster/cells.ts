@@ -19,6 +19,11 @@ const FALSE = words('false f no n 0 off falsch nein faux non falso não onwaar n
 const FORMULA_ERROR = /^(#(N\/A|NV|[¡¿]?[\p{Lu}/0]+[!?])|#{3,}|Err:\d{3})$/u;
 const SEPARATORS = /[|;\n]/;
 
+/** East Asian keyboards type wide letters and digits, which no policy would match. */
+export function narrowed(text: string): string {
+  return text.replace(/[０-９Ａ-Ｚａ-ｚ]/g, (wide) => wide.normalize('NFKC'));
+}
+
 export function checkNotDamaged(name: string, text: string): void {
   if (FORMULA_ERROR.test(text)) {
     throw new Mistake(
@@ -89,9 +94,9 @@ export class CellReader {
       const number = this.#numbers.choose(name, text, this.#numberReadings(property, text));
       return number ?? text;
     }
-    const word = fold(text);
+    const word = fold(narrowed(text));
     if (kind === 'boolean') return TRUE.has(word) ? 'true' : FALSE.has(word) ? 'false' : text;
-    return values?.map(scalarText).find((choice) => fold(choice) === word) ?? text;
+    return values?.map(scalarText).find((choice) => fold(narrowed(choice)) === word) ?? narrowed(text);
   }
 
   /** Throws a `Mistake` for a value that is unclear, or does not fit the property. */

@@ -5,7 +5,7 @@ import { STATUSES, type Status } from '../../../warehouse/store';
 import type { Entry } from '../entry';
 import { attempt, checkHash, looksHashed, type Listed, type Listing } from '../listing';
 import { checkPassword } from '../password';
-import { CellReader, checkNotDamaged, type Spellings } from './cells';
+import { CellReader, checkNotDamaged, narrowed, type Spellings } from './cells';
 import { Headers, type Columns, type Target } from './columns';
 import { soundRows } from './rows';
 import { readTable, type Row, type Table } from './table';
@@ -23,7 +23,7 @@ const cellsOf = ({ cells }: Row, places: readonly number[] = []): string[] =>
 function idIn(cell: string): string {
   if (cell === '') throw new Mistake('this row has no id', 'Give it one, or delete the row.');
   checkNotDamaged('the id', cell);
-  return checkUserId(cell);
+  return checkUserId(narrowed(cell));
 }
 
 /** An empty cell says nothing, so that it never lets a disabled person back in. */

@@ -3,21 +3,20 @@ import { isUserId } from '../../../warehouse/formats/credentials';
 import { filled, type Row, type Table } from './table';
 
 const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal)$/i;
+const CODE_FENCE = '```';
 
 /** The rows that stand for people, and a mistake for each other row that cannot safely be passed over. */
 export function soundRows(table: Table, idAt: number): { rows: Row[]; mistakes: Mistake[] } {
   const { header, delimiter } = table;
   const width = header.cells.length;
   const named = header.cells.findLastIndex(Boolean) + 1;
-  // An unquoted delimiter pushes an empty last cell out too, but hardly in every row alike.
-  const padded = table.rows.length > 1 && new Set(table.rows.map(({ cells }) => cells.length)).size === 1;
 
   const mistakeIn = (row: Row): Mistake | undefined => {
     const { cells, line } = row;
-    const spills = cells.length > width && (!padded || cells.slice(width).some(Boolean));
-    if (spills || cells.length < named) {
+    // Even an empty cell too many: an unquoted delimiter may have pushed it out.
+    if (cells.length > width || cells.length < named) {
       const hint = `Give it one cell for each column, and put quotes around a value that holds ${quote(delimiter)}.`;
-      return new Mistake(`the header has ${named} cells, but this row has ${cells.length}`, hint, line);
+      return new Mistake(`the header has ${width} cells, but this row has ${cells.length}`, hint, line);
     }
     if (cells.some((cell) => cell.includes('\n') && cell.split(delimiter).length >= width)) {
       return new Mistake('a quoted value runs on into the next row', 'Close its quote on this line.', line);
@@ -49,6 +48,7 @@ export function soundRows(table: Table, idAt: number): { rows: Row[]; mistakes: 
     // Files that were joined repeat their header.
     if (row.cells.every((cell, at) => cell === (header.cells[at] ?? '')) && filled(row) === filled(header))
       continue;
+    if (row.cells.join('') === CODE_FENCE) continue;
     const mistake = mistakeIn(row);
     if (mistake) mistakes.push(mistake);
     else rows.push(row);
