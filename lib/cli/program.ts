@@ -8,7 +8,7 @@ import { FAULTS, WRONG_CALL, WrongCall } from './exit';
 import { addExplain } from './explain';
 import { addInit } from './init';
 import { addLdap } from './ldap';
-import { harmlessLines, note, printJson } from './output';
+import { harmlessLines, note, printJson, withExamples } from './output';
 import { addUserCommands } from './user';
 import { addServe } from './serve';
 
@@ -31,7 +31,7 @@ function makeProgram(): Command {
     .exitOverride();
   for (const add of [addInit, addServe, addCheck, addExplain, addAccess, addUserCommands, addLdap])
     add(program);
-  return program;
+  return withExamples(program, 'init --documents ./library', 'help serve');
 }
 
 function fail(error: unknown, json: boolean): void {
@@ -39,7 +39,8 @@ function fail(error: unknown, json: boolean): void {
   const wrong =
     error instanceof CommanderError || error instanceof WrongCall || hasCode(error, 'ERR_CBAC_OPTION');
   process.exitCode = wrong ? WRONG_CALL : FAULTS;
-  const message = messageOf(error).replace(/^(xml-cbac|error): /, '');
+  const said = hasCode(error, 'commander.help') ? 'name a command.' : messageOf(error);
+  const message = said.replace(/^(xml-cbac|error): /, '');
   // Commander has printed its own.
   if (!(error instanceof CommanderError)) note(`error: ${message}`);
   if (json) {

@@ -85,8 +85,8 @@ function ofFailure(core: Core, file: string, { target, filing }: Filed, failure:
   return faults.map((fault) => ({ kind: 'invalid-document', file, ...fault, hint }));
 }
 
-/** What a PUT of the same bytes would be told. */
-async function validate({ core, warehouse }: Library, filed: Filed): Promise<Finding[]> {
+/** What a PUT of the same bytes would be told. `sound` gathers the files that it loaded without a fault. */
+async function validate({ core, warehouse }: Library, filed: Filed, sound: Set<string>): Promise<Finding[]> {
   const { target, filing } = filed;
   const { catalog } = warehouse;
   const file = join(core.settings.documents, target.diskPath);
@@ -94,13 +94,14 @@ async function validate({ core, warehouse }: Library, filed: Filed): Promise<Fin
     const message = 'it was not checked: it is larger than parseBytes';
     return [{ kind: 'unchecked', file, message, hint: 'Split the document, or raise limits.parseBytes.' }];
   }
-  const { value, failure } = await core.pool.run('validate', {
+  const { value, failure, dependencies } = await core.pool.run('validate', {
     source: { file: target.file, version: target.version },
     setting: core.contents.settingOf(target.path, catalog, filing),
     xpaths: filing.selected.map(({ select = '' }) => select),
     compile: isCatalogSchema(catalog, target.path),
   });
   if (failure) return ofFailure(core, file, filed, failure);
+  for (const { path } of dependencies) sound.add(path);
   const rules = filing.schema && filing.schema.file !== 'none' ? quote(filing.schema.file) : 'its DTD';
   const hint = `Mend the document, or ${rules}.`;
   return [
@@ -109,15 +110,21 @@ async function validate({ core, warehouse }: Library, filed: Filed): Promise<Fin
   ];
 }
 
-/** Modules are checked with the DTD that loads them: they do not parse alone. */
 export async function checkDocuments(library: Library): Promise<Finding[]> {
-  const files = library.files.filter(({ xml, target }) => xml || /\.dtd$/i.test(target.path));
+  const isDtd = ({ target }: Filed): boolean => /\.dtd$/i.test(target.path);
+  const files = library.files.filter((file) => file.xml || isDtd(file));
   const [fewAtOnce, counter] = [limit(AT_ONCE), progress('Validating documents', files.length)];
+  const sound = new Set<string>();
   const found = await Promise.all(
-    files.map((file) => fewAtOnce(() => validate(library, file).finally(counter.step))),
+    files.map((file) => fewAtOnce(() => validate(library, file, sound).finally(counter.step))),
   );
   counter.done();
+  // A module need not parse alone, and some are named .dtd.
+  const findings = files.flatMap((file, at) =>
+    isDtd(file) && sound.has(file.target.path) ? [] : (found[at] ?? []),
+  );
   // A faulty schema would be named once for each of its documents.
-  const byText = new Map(found.flat().map((one) => [JSON.stringify([one.file, one.line, one.message]), one]));
-  return [...byText.values()];
+  return [
+    ...new Map(findings.map((one) => [JSON.stringify([one.file, one.line, one.message]), one])).values(),
+  ];
 }
