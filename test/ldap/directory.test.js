@@ -2,40 +2,8 @@ const { ldapDirectory } = require('xml-cbac/ldap');
 const { PASSWORD } = require('../helpers/repository');
 const { basic, eventually, site, sleep } = require('../helpers/site');
 const { describeLdap, open, RULES, SERVICE, slapd, SUFFIX } = require('../helpers/slapd');
+const { base64, LDIF, PEOPLE, person } = require('./people');
 const { relay } = require('./relay');
-
-const PEOPLE = `ou=people,${SUFFIX}`;
-const base64 = (text) => Buffer.from(text).toString('base64');
-
-function person(rdn, uid, more = 'employeeType: student', password = PASSWORD) {
-  return `dn: ${rdn},${PEOPLE}
-objectClass: inetOrgPerson
-cn: Someone
-sn: Someone
-uid:: ${base64(uid)}
-userPassword:: ${base64(password)}
-${more}
-
-`;
-}
-
-const LDIF = [
-  `dn: ${PEOPLE}\nobjectClass: organizationalUnit\n\n`,
-  person(
-    'uid=Student1',
-    'Student1',
-    'employeeType: student\nou: physics\nbusinessCategory: a\nbusinessCategory: b',
-  ),
-  person('uid=professor1', 'professor1', 'employeeType: professor'),
-  person('uid=greek', 'greek', undefined, 'κωδικός:1'),
-  person('cn=odd', 'a*b)(c\\2a'),
-  person('cn=twin1', 'twin'),
-  person('cn=twin2', 'TWIN'),
-  person('uid=first', 'first', 'uid: alias\nemployeeType: student'),
-  person('cn=colon', 'idp:student1'),
-  person('uid=wizard', 'wizard', 'employeeType: wizard'),
-  person('uid=untyped', 'untyped', 'title: none'),
-].join('');
 
 const credentials = (entry) => [
   { type: entry.employeetype[0], properties: { department: entry.ou, groups: entry.businesscategory } },
@@ -80,6 +48,7 @@ describeLdap('logging in against a directory', () => {
     expect(entry).toMatchObject({
       dn: [`uid=Student1,${PEOPLE}`],
       employeetype: ['student'],
+      structuralobjectclass: ['inetOrgPerson'],
       businesscategory: ['a', 'b'],
     });
     expect(Object.keys(entry).filter((name) => /[A-Z*+]|password/.test(name))).toEqual([]);

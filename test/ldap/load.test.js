@@ -51,7 +51,7 @@ describeLdap('under steady mixed load', () => {
         expect(last).toEqual(clients.map(wanted));
       }, 25_000);
 
-    let [stale, mended] = [];
+    let stale, mended;
     try {
       await allGet(({ status }) => status, 0);
       await fail(server);

@@ -2,31 +2,13 @@ const { execFile } = require('node:child_process');
 const { promisify } = require('node:util');
 const { ldapWarehouse } = require('xml-cbac/ldap');
 const { PROJECT } = require('../helpers/docs');
-const { policiesFile, repository } = require('../helpers/repository');
+const { repository } = require('../helpers/repository');
 const { basic, eventually, site, sleep } = require('../helpers/site');
 const { BASE, describeLdap, open, push, RULES, SERVICE, slapd } = require('../helpers/slapd');
+const { ALLOW, DENY, pushed, replace } = require('./pushed');
 const { relay } = require('./relay');
 
 const TTL_MS = 300;
-const ALLOW = '<allow id="students" type="student" mode="read" topic="open"/>';
-const DENY =
-  '<deny id="history" type="student" mode="read" topic="open" when="subject.department = \'history\'"/>';
-const others = (count, prefix = 'p') =>
-  Array.from(
-    { length: count },
-    (_, n) => `<allow id="${prefix}${n}" user="u${n}" mode="read" topic="open"/>`,
-  ).join('');
-const replace = (dn, name, value) => `dn: ${dn}\nchangetype: modify\nreplace: ${name}\n${name}: ${value}`;
-const policyIds = ({ files }) =>
-  files
-    .filter(({ name }) => name.startsWith('policies/'))
-    .flatMap(({ content }) => content.children.map(({ attributes }) => attributes.get('id')));
-
-async function pushed(policies = ALLOW + DENY, settings) {
-  const [repo, server] = [repository({ policies }), await slapd(settings)];
-  await push(repo, server.options);
-  return { repo, server, options: server.options };
-}
 
 async function node({ repo, options }, more, loads) {
   const warehouse = ldapWarehouse({ ...options, ttlMs: TTL_MS, ...more });
@@ -104,7 +86,9 @@ describeLdap('a warehouse that cannot be read', () => {
 
   test('a deny that is deleted by hand grants nothing: nodes stop until the next push', async () => {
     const made = await pushed();
-    const { status, said } = await node(made);
+    const { status, said, cbac } = await node(made);
+    // The time to the next full read goes by how long the last took, and the first is slow.
+    await cbac.reload();
     made.server.modify(`dn: ${made.server.dns(BASE, '(cbacId=history)')[0]}\nchangetype: delete`);
     const seen = new Set();
     await eventually(
@@ -123,77 +107,6 @@ describeLdap('a warehouse that cannot be read', () => {
     });
     const anonymous = open(ldapWarehouse({ url: server.url, base: options.base }));
     await expect(anonymous.read()).rejects.toThrow(/not those that were published/);
-  });
-});
-
-describeLdap('publishing is all or nothing', () => {
-  test("more entries than the server's size limit are read in pages, and never in part", async () => {
-    const { options, server } = await pushed(others(600) + DENY, { rules: `${RULES} by * read` });
-    expect(policyIds(await open(ldapWarehouse(options)).read())).toHaveLength(601);
-    const limited = open(ldapWarehouse({ url: server.url, base: BASE }));
-    await expect(limited.read()).rejects.toThrow(/size\.prtotal=unlimited/);
-
-    const network = await relay(server);
-    const store = open(ldapWarehouse({ ...options, url: network.url }));
-    for (const bytes of [1000, 100_000]) {
-      network.cutAfter(bytes);
-      await expect(store.read()).rejects.toMatchObject({ code: 'ERR_CBAC_UNAVAILABLE' });
-    }
-  });
-
-  test('a warehouse that the size limit would keep from the nodes is not published', async () => {
-    const { repo, options, server } = await pushed(ALLOW, {
-      global: 'sizelimit 40',
-      rules: RULES.replace(/^limits.*/m, ''),
-    });
-    repo.setPolicies(others(40));
-    await expect(push(repo, options)).rejects.toThrow(/size limit/);
-    expect(policyIds(await open(ldapWarehouse(options)).read())).toEqual(['students']);
-    server.modify(replace('olcDatabase={1}mdb,cn=config', 'olcLimits', 'users size.prtotal=unlimited'));
-    expect(await push(repo, options)).toMatchObject({ published: true, warnings: [] });
-    expect(server.dns(BASE, '(objectClass=cbacGenerationEntry)')).toHaveLength(1);
-  });
-
-  test('a push that is cut off leaves the old warehouse in force, and the next clears up', async () => {
-    const { repo, options, server } = await pushed();
-    const [network, store] = [await relay(server), open(ldapWarehouse(options))];
-    repo.setPolicies(others(20));
-    for (const step of ['cbacGenerationEntry', 'u13', 'cbacGeneration1']) {
-      // The last is the change of the pointer, where the name is followed by a set of values.
-      network.cutAt(step);
-      await expect(push(repo, { ...options, url: network.url })).rejects.toMatchObject({
-        code: 'ERR_CBAC_UNAVAILABLE',
-      });
-      expect(policyIds(await store.read())).toEqual(['students', 'history']);
-    }
-    await push(repo, options);
-    expect(policyIds(await store.read())).toHaveLength(20);
-    expect(server.dns(BASE, '(objectClass=cbacGenerationEntry)')).toHaveLength(1);
-  });
-
-  test('while rival pushes go on, every read gives one of their warehouses whole', async () => {
-    const { options } = await pushed(others(40, 'a'));
-    const repos = ['b', 'c', 'd'].map((prefix) =>
-      repository({ users: {}, files: { 'warehouse/policies/more.xml': policiesFile(others(40, prefix)) } }),
-    );
-    const store = open(ldapWarehouse(options));
-    const outcomes = [];
-    const rounds = async () => {
-      for (let round = 0; round < 3; round++)
-        outcomes.push(...(await Promise.allSettled(repos.map((repo) => push(repo, options)))));
-    };
-    const pushing = rounds();
-    do {
-      expect(
-        policyIds(await store.read())
-          .map((id) => id[0])
-          .join(''),
-      ).toMatch(/^(.)\1{39}$/);
-    } while (outcomes.length < 9);
-    await pushing;
-    for (const { reason } of outcomes)
-      expect(reason?.message ?? 'published').toMatch(/^published|another push finished first/);
-    expect(outcomes.map(({ value }) => value?.revision)).toContain((await store.read()).revision);
   });
 });
 
@@ -229,6 +142,23 @@ describeLdap('counts', () => {
     made.repo.setPolicies(ALLOW.replace('"open"', '"*"'));
     await push(made.repo, made.options);
     expect(Object.fromEntries(await counts.read('student'))).toEqual({ 'students\nopen': 1 });
+  });
+});
+
+describeLdap('an account that may write only people and counts', () => {
+  test('serves, counts and edits people, and cannot publish', async () => {
+    const made = await pushed();
+    const rule = `dn.regex="(^|,)(cn=current|ou=generations),${BASE}$|^${BASE}$" by users read`;
+    made.server.modify(
+      `dn: olcDatabase={1}mdb,cn=config\nchangetype: modify\nadd: olcAccess\nolcAccess: {0}to ${rule}`,
+    );
+    const { reads, cbac, problems } = await node(made);
+    expect(await reads()).toEqual([200, 403]);
+    await cbac.reorder();
+    expect(problems).toEqual([]);
+    expect(await open(ldapWarehouse(made.options)).users.remove('student1')).toBe(true);
+    made.repo.setPolicies('');
+    await expect(push(made.repo, made.options)).rejects.toThrow(/lacks the right/);
   });
 });
 

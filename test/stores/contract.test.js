@@ -1,48 +1,10 @@
 const fs = require('node:fs');
-const { ldapWarehouse } = require('xml-cbac/ldap');
 const { FolderStore } = require('../../dist/warehouse/folder-store');
-const { FolderUsers } = require('../../dist/warehouse/folder-users');
 const { treeOf } = require('../../dist/warehouse/load');
 const { credentials, hash, policiesFile, repository, USERS } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
-const { describeLdap, loadTools, open, push, slapd, SUFFIX } = require('../helpers/slapd');
-
-// Each store is made from a repository. `connect` opens it anew, as another process would; `publish`
-// makes it take in what was written to the repository; `spoil` gives a person an unknown status.
-function folder(repo) {
-  const { parse } = loadTools();
-  return {
-    options: {},
-    connect: () => ({
-      store: new FolderStore(repo.file('warehouse')),
-      users: new FolderUsers(repo.file('credentials'), parse),
-    }),
-    publish: async () => {},
-    spoil: (id) => repo.setUser(id, USERS[id], { status: 'gone' }),
-  };
-}
-
-// A server spells this comma in its own way.
-const PARENT = `o=Arts\\, Letters,${SUFFIX}`;
-let server;
-let made = 0;
-
-async function ldap(repo) {
-  const options = { ...server.options, base: `ou=library${++made},${PARENT}`, ttlMs: 400 };
-  await push(repo, options);
-  return {
-    options: { warehouse: ldapWarehouse(options) },
-    connect() {
-      const store = open(ldapWarehouse(options));
-      return { store, users: store.users };
-    },
-    publish: () => push(repo, options),
-    spoil: (id) =>
-      server.modify(
-        `dn: cn=${id},ou=people,${options.base}\nchangetype: modify\nreplace: cbacStatus\ncbacStatus: gone`,
-      ),
-  };
-}
+const { describeLdap, loadTools } = require('../helpers/slapd');
+const { folder, ldap, ldapServer } = require('./stores');
 
 const ALLOW = '<allow id="students" type="student" mode="read" topic="open"/>';
 const claim = (type, properties = {}) => ({ type, properties: new Map(Object.entries(properties)) });
@@ -278,6 +240,7 @@ function contract(make) {
 describe('the folder store', () => contract(folder));
 
 describeLdap('the LDAP store', () => {
-  beforeAll(async () => (server = await slapd({ ldif: `dn: ${PARENT}\nobjectClass: organization` })));
-  contract(ldap);
+  let server;
+  beforeAll(async () => (server = await ldapServer()));
+  contract((repo) => ldap(server, repo));
 });
