@@ -1,0 +1,115 @@
+const { coreOf } = require('../../dist/http/core');
+const { repository } = require('../helpers/repository');
+const { eventually, site } = require('../helpers/site');
+const { host } = require('./host');
+const { CONTENT } = require('./load');
+
+// The limits on logins are tried in identity/throttle.test.js, and a condition's depth in policy/conditions.test.js.
+const MiB = 2 ** 20;
+const sized = (bytes) => `<r><private/>${'x'.repeat(bytes - '<r><private/></r>'.length)}</r>`;
+const nested = (depth) => `${'<d>'.repeat(depth - 1)}<private/>${'</d>'.repeat(depth - 1)}`;
+
+async function start({ limits, policies = '' } = {}) {
+  const repo = repository({ ...CONTENT, policies: CONTENT.policies + policies });
+  const app = await host(repo, { options: { limits } });
+  const view = (content, name = 'x.xml') => {
+    repo.write(`documents/open/${name}`, content);
+    return app.get(`/open/${name}`, 'student1');
+  };
+  const refuses = async (request, status, limit) => {
+    const { body } = await request.expect(status);
+    expect(body.limit).toBe(limit);
+    expect(body.detail).toContain(limit === 'entities' ? 'entity expansion' : limit);
+    await app.get('/open/log.xml', 'student1').expect(200);
+  };
+  return { repo, app, view, refuses, put: (body) => app.put('/open/x.xml', 'secretary1', body) };
+}
+
+test('uploadBytes: 32 MiB are stored, and a byte more is refused', async () => {
+  const { repo, put, refuses } = await start();
+  await put(sized(32 * MiB)).expect(201);
+  await refuses(put(sized(32 * MiB + 1)), 413, 'uploadBytes');
+  expect(repo.read('documents/open/x.xml').length).toBe(32 * MiB);
+});
+
+test('parseBytes: 128 MiB get a view, and a byte more is refused', async () => {
+  const { app, view, refuses } = await start({ limits: { parseMs: 100_000 } });
+  await refuses(view(sized(128 * MiB + 1)), 500, 'parseBytes');
+  await app.request('head', '/open/x.xml', 'secretary1').expect(200);
+  const hidden = `<r><private>${'x'.repeat(128 * MiB - '<r><private></private></r>'.length)}</private></r>`;
+  expect((await view(hidden).expect(200)).text).toContain('<r/>');
+}, 120_000);
+
+test('parseMs: a slow XPath is cut off, on a view and on an upload', async () => {
+  const cubic = '//i[count(//i[count(//i) = 0]) = 0]';
+  const repo = repository({
+    ...CONTENT,
+    catalog: `<property name="slow" select="count(${cubic})"/><topic name="open"><folder path="open"/></topic>`,
+    policies: `${CONTENT.policies}<deny id="slow" type="student" mode="read" topic="open" part="${cubic}"/>`,
+  });
+  const app = await host(repo, { options: { limits: { parseMs: 2000 } } });
+  const items = (count) => `<r>${'<i/>'.repeat(count)}</r>`;
+  await app.put('/open/x.xml', 'secretary1', items(10)).expect(201);
+  expect((await app.put('/open/x.xml', 'secretary1', items(5000)).expect(422)).body.limit).toBe('parseMs');
+  repo.write('documents/open/slow.xml', items(5000));
+  expect((await app.get('/open/slow.xml', 'student1').expect(500)).body.detail).toContain('parseMs');
+  await app.get('/open/x.xml', 'student1').expect(200).expect('Cbac-View', 'partial');
+  expect(app.problems).toContain('ERR_CBAC_LIMIT');
+});
+
+test('XML nests 256 deep, and no deeper', async () => {
+  const { put, view, refuses } = await start();
+  await put(nested(256)).expect(201);
+  await view(nested(256)).expect(200).expect('Cbac-View', 'partial');
+  for (const depth of [257, 500_000]) {
+    await refuses(put(nested(depth)), 400, 'depth');
+    await refuses(view(nested(depth)), 500, 'depth');
+  }
+});
+
+test('entities may expand, but not run away', async () => {
+  const { put, view, refuses } = await start();
+  const tenfold = (levels) => {
+    const entities = Array.from(
+      { length: levels },
+      (_, n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(10)}">`,
+    );
+    return `<!DOCTYPE r [<!ELEMENT r ANY><!ENTITY e0 "text">${entities.join('')}]><r>&e${levels};</r>`;
+  };
+  const wide = `<!DOCTYPE r [<!ELEMENT r ANY><!ENTITY e "${'x'.repeat(100_000)}">]><r>${'&e;'.repeat(100_000)}</r>`;
+  await put(tenfold(3)).expect(201);
+  for (const bomb of [tenfold(10), wide]) {
+    await refuses(put(bomb), 400, 'entities');
+    await refuses(view(bomb), 500, 'entities');
+  }
+});
+
+test('cacheBytes: what fits is kept, the cache never outgrows it, and what does not fit is still served', async () => {
+  const cacheBytes = 200_000;
+  const names = Array.from({ length: 30 }, (_, n) => `open/${n}.xml`);
+  const documents = Object.fromEntries(names.map((name) => [name, sized(10_000)]));
+  Object.assign(documents, { 'open/under.xml': sized(190_000), 'open/over.xml': sized(cacheBytes + 1) });
+  const library = await site({ ...CONTENT, documents, options: { limits: { cacheBytes } } });
+  const { memory } = coreOf(library.cbac);
+  await eventually(async () => {
+    await library.get('/open/under.xml', 'student1').expect(200);
+    expect(memory.used).toBeGreaterThan(190_000);
+  });
+  for (const name of ['open/over.xml', ...names]) {
+    for (const user of ['student1', 'secretary1', 'secretary1', 'secretary1']) {
+      const { text } = await library.get(`/${name}`, user).expect(200);
+      expect(text.trimEnd().endsWith(documents[name].slice(13))).toBe(true);
+      expect(memory.used).toBeLessThanOrEqual(cacheBytes);
+    }
+  }
+});
+
+test('a full queue of documents answers 503, and then empties', async () => {
+  const library = await site(CONTENT);
+  const { pool } = coreOf(library.cbac);
+  const parse = () => pool.run('tree', { text: '<a/>' });
+  const waiting = Array.from({ length: pool.size + 256 }, parse);
+  await expect(parse()).rejects.toMatchObject({ status: 503 });
+  expect((await Promise.all(waiting)).filter(({ failure }) => failure)).toEqual([]);
+  await library.get('/open/log.xml', 'student1').expect(200);
+});
