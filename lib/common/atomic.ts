@@ -10,6 +10,9 @@ const STALE_MS = 5000;
 const RETRIES = { retries: 90, factor: 1.5, minTimeout: 5, maxTimeout: 200, randomize: true };
 const queues = new Map<string, Promise<unknown>>();
 
+// Node ignores this signal of a file size limit, but proper-lockfile would let it end the host.
+process.on('SIGXFSZ', () => undefined);
+
 /** A hidden name, so that it is never served, listed or loaded. */
 function companion(file: string, ending: string): string {
   const name = digest(basename(file).normalize('NFC').toLowerCase()).slice(0, 20);
