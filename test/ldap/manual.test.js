@@ -2,11 +2,12 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const express = require('express');
+const { run } = require('../cli/bin');
 const { cleanUp } = require('../helpers/cleanup');
 const { example, PROJECT, runExample } = require('../helpers/docs');
 const { repository } = require('../helpers/repository');
 const { client, eventually, listen, site } = require('../helpers/site');
-const { BASE, certificate, describeLdap, push, SERVICE, slapd, SUFFIX } = require('../helpers/slapd');
+const { BASE, certificate, describeLdap, SERVICE, slapd, SUFFIX } = require('../helpers/slapd');
 const { PEOPLE, person } = require('./people');
 
 const SCHEMA = fs.readFileSync(path.join(PROJECT, 'schema', 'xml-cbac.ldif'), 'utf8');
@@ -80,7 +81,11 @@ describeLdap('docs/ldap.md', () => {
     const repo = repository({ policies: '<allow id="students" type="student" mode="read" topic="open"/>' });
     const config = block('Push and serve', 'js', { root: repo.root, provider, replica });
     const env = { LDAP_CA: tls.ca, LDAP_PASSWORD: 'change-me' };
-    await push(repo, { ...provider.options, password: env.LDAP_PASSWORD });
+    repo.write('ldap.config.js', config);
+    fs.mkdirSync(repo.file('node_modules'));
+    fs.symlinkSync(PROJECT, repo.file('node_modules/xml-cbac'));
+    const [, , ...args] = block('Push and serve', 'sh').trim().split(' ');
+    expect(await run(args, { cwd: repo.root, env })).toMatchObject({ code: 0, stderr: '' });
     await eventually(() => replica.search(`cn=current,${BASE}`));
     await provider.stop();
 
