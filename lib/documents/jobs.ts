@@ -1,4 +1,3 @@
-import type { Tree } from '../common/markup';
 import type { Schema } from '../policy/catalog';
 
 // What goes to an XML worker and comes back.
@@ -49,8 +48,17 @@ interface OnDocument {
   readonly setting: Setting;
 }
 
+export type ElementRow = [
+  depth: number,
+  name: string,
+  attributes: [string, string][],
+  text: string,
+  line: number,
+];
+
 export interface Jobs {
-  tree: (input: { text: string }) => Tree;
+  /** Lists of `ElementRow`, in document order, as JSON: receiving one large tree would hold up requests. */
+  tree: (input: { text: string }) => string[];
   checkXPaths: (input: {
     xpaths: readonly { xpath: string; nodes: boolean }[];
     namespaces: Setting['namespaces'];

@@ -1,6 +1,7 @@
 import { CbacError, Mistake } from '../common/errors';
 import type { Tree } from '../common/markup';
-import { describeFailure, type Answer, type Input } from './jobs';
+import { eachPaced } from '../common/pace';
+import { describeFailure, type Answer, type ElementRow, type Input } from './jobs';
 import type { WorkerPool } from './pool';
 
 function valueOf<T>({ value, failure }: Answer<T>): T {
@@ -13,9 +14,17 @@ function valueOf<T>({ value, failure }: Answer<T>): T {
   );
 }
 
-/** For where libxmljs2 does not load. */
+/** For large files, and for where libxmljs2 does not load. */
 export async function parseInWorker(pool: WorkerPool, text: string): Promise<Tree> {
-  return valueOf(await pool.run('tree', { text }));
+  // At each depth, the list that the next element of that depth joins.
+  const open: Tree[][] = [[]];
+  await eachPaced(valueOf(await pool.run('tree', { text })), (batch) => {
+    for (const [depth, name, attributes, text, line] of JSON.parse(batch) as ElementRow[]) {
+      const children: Tree[] = (open[depth + 1] = []);
+      open[depth]?.push({ name, attributes: new Map(attributes), text, children, line });
+    }
+  });
+  return open[0]?.[0] as Tree;
 }
 
 export async function checkXPaths(

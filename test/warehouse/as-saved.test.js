@@ -143,4 +143,15 @@ describeWith('libxmljs2', loadsNatively())('libxmljs2 and the worker', () => {
     expect(timesInWorker).toBe(before + 1);
     expect(inWorker).toEqual(native);
   });
+
+  test('a large file goes to the worker, and keeps its order, nesting and lines', async () => {
+    const before = timesInWorker;
+    const rows = Array.from({ length: 70_000 }, (_, n) => `<b n="${n}"><c>${n}</c></b>`);
+    const { children } = await parsers[0](Buffer.from(`<a>\n${rows.join('\n')}</a>`));
+    expect(timesInWorker).toBe(before + 1);
+    const shown = children.map(({ attributes, line, children }) =>
+      [attributes.get('n'), children[0].text, line].join(),
+    );
+    expect(shown.join(' ') === rows.map((_, n) => [n, n, n + 2].join()).join(' ')).toBe(true);
+  });
 });

@@ -73,7 +73,18 @@ export function reader(operand: Operand, exact: boolean): Read {
   }
 }
 
+/** The commonest test gets a closure that calls no other. */
+function subjectEquals(slot: number, value: Scalar): Evaluate {
+  return (_, { folded }) => {
+    const held = folded[slot];
+    return held === undefined || held === null ? undefined : held === value;
+  };
+}
+
 function compileRelation(op: Relation, left: Operand, right: Operand): Evaluate {
+  if (op === '=' && left.of === 'subject' && right.of === 'literal') {
+    return subjectEquals(left.property.slot, fold(right.value));
+  }
   const exact = left.of === 'id' || right.of === 'id';
   const [readLeft, readRight, holds] = [reader(left, exact), reader(right, exact), RELATIONS[op]];
   return (facts, credential) => {

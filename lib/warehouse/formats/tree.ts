@@ -8,6 +8,8 @@ import { parseNatively } from './native-parser';
 /** Throws a `Mistake` if the file is not well-formed. */
 export type ParseTree = (bytes: Buffer) => Promise<Tree>;
 
+// libxmljs2 runs on the main thread, where a longer text would hold up requests.
+const MOST_NATIVE_LENGTH = 256 * 1024;
 const OUTSIDE_ENTITY = /<!ENTITY\s+(?:%|\S+\s+(?:SYSTEM|PUBLIC))/;
 const MARKUP =
   /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<\?[^]*?\?>|<([^\s/>!?]+)[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>/g;
@@ -91,7 +93,8 @@ export function treeParser(parseInWorker: (text: string) => Promise<Tree>): Pars
     if (zero >= 0)
       throw new Mistake('the file holds a zero byte', 'Save it again as UTF-8.', lineAt(text, zero));
     try {
-      return await tidy(await (parseNatively(text) ?? parseInWorker(text)), tagFinder(text));
+      const native = text.length <= MOST_NATIVE_LENGTH ? parseNatively(text) : undefined;
+      return await tidy(await (native ?? parseInWorker(text)), tagFinder(text));
     } catch (error) {
       if (!(error instanceof Mistake)) throw error;
       const hint = HINTS.find(([pattern]) => pattern.test(error.message))?.[1];
