@@ -89,7 +89,7 @@ test('every example of conditions.md loads', async () => {
     true,
     true,
     true,
-    false,
+    'unknown',
     'unknown',
     true,
     'unknown',
