@@ -13,9 +13,11 @@ export interface Spellings {
 const words = (text: string): Set<string> => new Set(text.split(' ').map(fold));
 // A spreadsheet saves TRUE and FALSE in the language of its menus.
 const TRUE = words(
-  'true t yes y 1 on wahr ja vrai oui verdadero sí sì si vero verdadeiro sim waar prawda истина αληθές ναι',
+  'true t yes y 1 on wahr ja vrai oui verdadero sí sì si vero verdadeiro sim waar prawda истина αληθές αληθες ναι',
 );
-const FALSE = words('false f no n 0 off falsch nein faux non falso não onwaar nee fałsz ложь ψευδές όχι');
+const FALSE = words(
+  'false f no n 0 off falsch nein faux non falso não onwaar nee fałsz ложь ψευδές ψευδες όχι οχι',
+);
 const FORMULA_ERROR = /^(#(N\/A|NV|[¡¿]?[\p{Lu}/0]+[!?])|#{3,}|Err:\d{3})$/u;
 const SEPARATORS = /[|;\n]/;
 
@@ -38,8 +40,6 @@ export function checkNotDamaged(name: string, text: string): void {
 export class CellReader {
   readonly #dates: Habit<DateOrder>;
   readonly #numbers: Habit<DecimalMark>;
-  /** The properties whose cells show that they separate values by something other than commas. */
-  readonly #separated = new Set<Property>();
 
   constructor(
     readonly spellings: Spellings,
@@ -64,20 +64,20 @@ export class CellReader {
   }
 
   #numberReadings({ kind }: Property, text: string): Readings<DecimalMark> {
+    const readings = numberReadings(text);
     // Where the comma is the decimal mark, spreadsheets separate cells by semicolons.
-    const usual = this.delimiter === ',' && text.includes('.') && kind === 'decimal' ? 'point' : undefined;
-    return { ...numberReadings(text, kind === 'integer'), usual };
+    if (this.delimiter === ',' && text.includes('.')) return { ...readings, usual: 'point' };
+    const [whole, rival] = DECIMAL_MARKS.filter((mark) => !readings[mark]?.includes('.'));
+    return { ...readings, usual: kind === 'integer' && !rival ? whole : undefined };
   }
 
   /** Notes what a cell shows of the file's habits. */
   learn(property: Property, cell: string, line: number): void {
-    const { kind, many } = property;
-    if (many && SEPARATORS.test(cell)) this.#separated.add(property);
+    const { kind } = property;
     if (kind === 'string' || kind === 'boolean') return;
     for (const text of this.#split(property, cell)) {
       if (kind === 'date') this.#dates.learn(dateReadings(text), line);
-      // As a whole number 1.234 has one reading, but it may as well be a mistake: it proves nothing.
-      else this.#numbers.learn(numberReadings(text, false), line);
+      else this.#numbers.learn(numberReadings(text), line);
     }
   }
 
@@ -91,8 +91,7 @@ export class CellReader {
       return date;
     }
     if (kind === 'integer' || kind === 'decimal') {
-      const number = this.#numbers.choose(name, text, this.#numberReadings(property, text));
-      return number ?? text;
+      return this.#numbers.choose(name, text, this.#numberReadings(property, text)) ?? text;
     }
     const word = fold(narrowed(text));
     if (kind === 'boolean') return TRUE.has(word) ? 'true' : FALSE.has(word) ? 'false' : text;
@@ -102,8 +101,8 @@ export class CellReader {
   /** Throws a `Mistake` for a value that is unclear, or does not fit the property. */
   read(property: Property, cells: readonly string[]): string[] {
     const pieces = cells.flatMap((cell) => this.#split(property, cell));
-    const unsettled = property.many && !this.spellings.listSeparator && !this.#separated.has(property);
-    const list = unsettled && pieces.find((piece) => piece.includes(','));
+    const unsettled = property.many && !this.spellings.listSeparator;
+    const list = unsettled && pieces.find((piece) => piece.includes(',') && cells.includes(piece));
     if (list) {
       const hint = 'Say what separates values: --list-separator "," or --list-separator "|".';
       throw new Mistake(`${property.name} is ${quote(list)}, which could be one value or several`, hint);

@@ -14,20 +14,20 @@ const numberWith = (mark: string, group: string): RegExp =>
   );
 const FORMS = { point: numberWith('\\.', ','), comma: numberWith(',', '.') };
 
-function reading(text: string, mark: DecimalMark, whole: boolean): string | undefined {
+function reading(text: string, mark: DecimalMark): string | undefined {
   const parts = FORMS[mark].exec(text)?.groups;
   if (!parts || (parts.group && parts.exponent)) return undefined;
   const value = Number(
     `${parts.sign}0${parts.whole?.replace(/\D/g, '')}.${parts.fraction ?? ''}${parts.exponent ?? ''}`,
   );
-  return (whole ? Number.isSafeInteger(value) : Number.isFinite(value)) ? scalarText(value) : undefined;
+  return Number.isFinite(value) ? scalarText(value) : undefined;
 }
 
-/** The numbers that a text could mean; with `whole`, only the whole ones. */
-export function numberReadings(text: string, whole: boolean): Readings<DecimalMark> {
+/** The numbers that a text could mean. */
+export function numberReadings(text: string): Readings<DecimalMark> {
   // Not NFKC, which would make 10² into 102.
   const plain = text.replace(/[！-～\u2009]/g, (wide) => wide.normalize('NFKC')).replace('−', '-');
-  return { point: reading(plain, 'point', whole), comma: reading(plain, 'comma', whole) };
+  return { point: reading(plain, 'point'), comma: reading(plain, 'comma') };
 }
 
 /** Spreadsheets save a number of twelve digits or more as they show it, with its last digits gone. */
