@@ -165,9 +165,9 @@ test('a source line shows no password or hash', async () => {
     'credentials/c.xml': '<credentials id="c"><password>clear secret</password></credentials>',
     'credentials/d.xml': '<credentials id="d" pasword="clear secret"/>',
   };
-  const { stdout } = await check({ files });
-  expect(stdout.match(/^ {2}1 \| <credentials/gm).length).toBeGreaterThanOrEqual(4);
-  expect(stdout).not.toMatch(/secret|\$scrypt\$ln/);
+  const sources = (await check({ files }, '--json')).json.findings.map(({ source }) => source);
+  expect(sources).toEqual([...'abcd'].map((id) => expect.stringContaining(`id="${id}"`)));
+  expect(sources.join()).not.toMatch(/secret|\$scrypt\$ln/);
 });
 
 test('a faulty schema is named once, not for each document', async () => {

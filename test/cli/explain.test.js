@@ -19,7 +19,7 @@ test('a denial shows the credential, the topic, and the failed test with both va
   expect(code).toBe(1);
   for (const line of [
     /^denied: No allow holds/,
-    /^credential {2}student: department = "history"$/m,
+    /^credential {2}student: department = "history", groups = empty$/m,
     /^topic +open$/m,
     /^allow physics does not hold \(read, as student, .*main\.xml:2\)$/m,
     /^ {2}false +subject.department = 'physics' {2}\[subject.department is "history"\]$/m,

@@ -72,7 +72,9 @@ export function subsetsOf<T>(members: readonly T[]): T[][] | undefined {
 export function setsFor(shape: Shape, literals: readonly Scalar[]): Set<Scalar>[] | undefined {
   const named = new Set(literals.map(fold));
   const scalars = scalarsFor(shape, literals);
-  const other = scalars.filter((value) => !named.has(fold(value))).slice(0, 1);
+  // A proof needs one value that no test names. A second lets an example hold two sets that differ.
+  const room = named.size + 2 > MOST_MEMBERS ? 1 : 2;
+  const other = scalars.filter((value) => !named.has(fold(value))).slice(0, room);
   const members = [...scalars.filter((value) => named.has(fold(value))), ...other];
   return subsetsOf(members)?.map((subset) => new Set(subset));
 }

@@ -5,8 +5,9 @@ import type { WarehouseStore } from '../../warehouse/store';
 import type { Finding } from './finding';
 
 const MOST_CHARACTERS = 200;
-/** The attribute or element, however it is mistyped, and a hash wherever it stands. */
-const SECRET = /(\bpass\w*\s*[=>]\s*)("[^"]*"?|'[^']*'?|[^<>]*)|\$(scrypt|2[aby])\$[^\s"'<]*/gi;
+/** Any attribute that could be the password, however it is mistyped; such an element; a hash wherever it stands. */
+const SECRET =
+  /(\b(?!(?:version|encoding|id|status|expires)\b)\w+\s*=\s*|<pass\w*>)(?:"[^"]*"?|'[^']*'?|[^<>]*)|\$(?:scrypt|2[aby])\$[^\s"'<]*/gi;
 
 function linesOf(bytes: Buffer | undefined): string[] {
   if (!bytes) return [];
