@@ -12,8 +12,7 @@ const CONTENT = {
   files: { 'credentials/waiting1.xml': credentials('waiting1', USERS.student1, { status: 'pending' }) },
 };
 const PHYSICS = ['--type', 'student', '--set', 'department=physics'];
-// Made by "htpasswd -nbB" from PASSWORD.
-const BCRYPT = '$2y$05$yGjgpN.Rv6st/6NehpDZLOIiOKEsSYyxoM2CQfmSF.wIEeCdw1ZrG';
+const BCRYPT = '$2y$05$yGjgpN.Rv6st/6NehpDZLOIiOKEsSYyxoM2CQfmSF.wIEeCdw1ZrG'; // htpasswd -B of PASSWORD
 
 function writeConfig(repo, option, opener, options) {
   const ldap = JSON.stringify(BIN.replace(/cli.main\.js$/, 'ldap'));
