@@ -1,4 +1,4 @@
-const { CATALOG, DOCUMENTS, repository, TYPES } = require('../helpers/repository');
+const { repository, TYPES } = require('../helpers/repository');
 const { cli } = require('./bin');
 
 const policy = (effect) => (id, type, given) => {
@@ -10,35 +10,53 @@ const policy = (effect) => (id, type, given) => {
 };
 const [allow, deny] = ['allow', 'deny'].map(policy);
 
-const BASE = {
-  types: `${TYPES}
-    <type name="person"><property name="country"/><property name="fee" kind="decimal" optional="true"/></type>
-    <type name="visitor" extends="person" subscription="open"/>
-    <type name="applicant" extends="person" subscription="approve"/>`,
-  catalog: `${CATALOG}<topic name="spare"/>
-    <topic name="mixed"><folder path="mixed"><owner>student1</owner><authors>student1</authors></folder></topic>
-    <property name="owner" select="/a/@owner"/>
-    <property name="authors" many="true" select="/a/author"/>
-    <property name="embargo" kind="date" select="/a/@embargo"/>`,
-  documents: {
-    ...DOCUMENTS,
-    'open/a.xml': '<a embargo="2090-01-01"><title/><row by="student9"><grade/></row></a>',
-    'mixed/a.xml': '<a><grade/></a>',
-    'mixed/a.dtd': '<!ELEMENT a ANY>',
-  },
+const MORE_TYPES = `
+  <type name="person"><property name="country"/><property name="fee" kind="decimal" optional="true"/></type>
+  <type name="visitor" extends="person" subscription="open"/>
+  <type name="applicant" extends="person" subscription="approve"/>`;
+const PROPERTIES = `
+  <property name="owner" select="/a/@owner"/>
+  <property name="authors" many="true" select="/a/author"/>
+  <property name="embargo" kind="date" select="/a/@embargo"/>`;
+const topicsOf = (n) => `
+  <topic name="${n}open"><folder path="${n}open"/></topic>
+  <topic name="${n}mixed"><folder path="${n}mixed"><owner>student1</owner><authors>student1</authors></folder></topic>
+  <topic name="${n}spare"/>`;
+const DOCUMENTS = {
+  'open/a.xml': '<a embargo="2090-01-01"><title/><row by="student9"><grade/></row></a>',
+  'mixed/a.xml': '<a><grade/><note/></a>',
+  'mixed/a.dtd': '<!ELEMENT a ANY>',
 };
 
-/** What is found, as "kind policy". */
-async function found(policies, more) {
-  const { json } = await cli(repository({ ...BASE, policies: policies.join('\n'), ...more }))(
-    'check',
-    '--json',
+/** Checks lists of policies in one run: each has its number before its ids, topics and paths. */
+async function check(cases, documents = DOCUMENTS) {
+  const numbered = (policies, n) => policies.join('\n').replace(/ (id|topic|document)="(?!\*)/g, `$&${n}`);
+  const copies = cases.flatMap((_, n) => Object.entries(documents).map(([path, text]) => [n + path, text]));
+  const repo = repository({
+    types: TYPES + MORE_TYPES,
+    catalog: PROPERTIES + cases.map((_, n) => topicsOf(n)).join(''),
+    policies: cases.map(numbered).join('\n'),
+    documents: Object.fromEntries(copies),
+  });
+  const { findings } = (await cli(repo)('check', '--json')).json;
+  // A finding that is about no policy shows in every case.
+  return cases.map((_, n) =>
+    findings.flatMap(({ kind, policy }) => {
+      if (policy === undefined) return kind;
+      return parseInt(policy) === n ? `${kind} ${policy.at(-1)}` : [];
+    }),
   );
-  return json.findings.map(({ kind, policy, message }) => `${kind} ${policy ?? message}`);
 }
 
 /** In each case, the policy "p" is the one in question. */
 function finding(kind, fires, near) {
+  const together = Object.values({ ...fires, ...near }).filter((one) => !one.join().includes('topic="*"'));
+  let shared;
+  const found = async (policies) =>
+    together.includes(policies)
+      ? (await (shared ??= check(together)))[together.indexOf(policies)]
+      : (await check([policies]))[0];
+
   describe(kind, () => {
     test.each(Object.entries(fires))('fires on %s', async (_, policies) => {
       expect(await found(policies)).toEqual([`${kind} p`]);
@@ -184,7 +202,7 @@ finding(
     'a mistyped name': part('//grades'),
     'a path from the root element': part('row/grade'),
     'a mistyped name after a variable': part('//row[@by = $subject.id]/grades'),
-    'a name that only another topic has': part('//s'),
+    'a name that only another topic has': part('//note'),
   },
   {
     'a match in one branch': part('//grades | //grade'),
@@ -193,8 +211,8 @@ finding(
 );
 
 test('a part is not called empty while a document cannot be parsed', async () => {
-  const documents = { ...BASE.documents, 'open/b.xml': '<grades>' };
-  expect(await found(part('//grades'), { documents })).toEqual([expect.stringMatching(/^invalid-document/)]);
+  const documents = { ...DOCUMENTS, 'open/b.xml': '<grades>' };
+  expect(await check([part('//grades')], documents)).toEqual([['invalid-document']]);
 });
 
 finding(
