@@ -22,12 +22,13 @@ const [TYPE = ''] = KINDS;
 /** Runs the built bin, and gives the number of lines that it printed. */
 async function linesFrom({ root }: Repository, ...args: string[]): Promise<number> {
   const child = spawn(process.execPath, [BIN, ...args, '--root', root], {
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: ['ignore', 'pipe', 'pipe'],
   });
-  let lines = 0;
+  let [lines, said] = [0, ''];
+  child.stderr.on('data', (chunk: Buffer) => (said += chunk.toString()));
   child.stdout.on('data', (chunk: Buffer) => (lines += chunk.toString().split('\n').length - 1));
   const [code] = (await once(child, 'close')) as [number | null];
-  if (code !== 0) throw new Error(`xml-cbac ${args.join(' ')} exited with ${code}.`);
+  if (code !== 0) throw new Error(`xml-cbac ${args.join(' ')} exited with ${code}: ${said}`);
   return lines;
 }
 

@@ -8,8 +8,8 @@ import { about, type Finding, type Library } from './finding';
 import { applies, fails, findExample, isImpossible } from './search';
 import type { Situation, Viewpoint } from './variables';
 
-function placeKey(object: string, user: string | undefined): string {
-  return JSON.stringify([object, user]);
+function placeKey(effect: Policy['effect'], object: string, user: string | undefined): string {
+  return JSON.stringify([effect, object, user]);
 }
 
 /** The policy's object, then each wider one. */
@@ -18,12 +18,11 @@ function objectsOf({ document, topic }: Policy): string[] {
   return [...(document ? [`document ${document.path}`] : []), ...named, '*'];
 }
 
-/** Whether `wide`, whose object and user take in those of `narrow`, bears on all that `narrow` does. */
+/** Whether `wide`, whose object, type and user take in those of `narrow`, bears on all that `narrow` does. */
 function spans(wide: Policy, narrow: Policy): boolean {
   const path = narrow.document?.path ?? '';
   const needsSpecific = narrow.modes.includes('write') && (isDtdFile(path) || isSchemaFile(path));
   return (
-    narrow.type.lineage.has(wide.type.name) &&
     (wide.effect === 'deny' ||
       (narrow.effect === 'allow' && (!needsSpecific || wide.document !== undefined))) &&
     (!wide.part || wide.part.text === narrow.part?.text) &&
@@ -49,7 +48,7 @@ class Judge {
   constructor(readonly library: Library) {
     const { policies, catalog } = library.warehouse;
     for (const policy of policies)
-      append(this.#byPlace, placeKey(objectsOf(policy)[0] ?? '', policy.user), policy);
+      append(this.#byPlace, placeKey(policy.effect, objectsOf(policy)[0] ?? '', policy.user), policy);
     this.#filled = new Set(
       [...catalog.folders.values(), ...catalog.documents.values()].map(({ topic }) => topic),
     );
@@ -81,14 +80,14 @@ class Judge {
     let sample: { readonly situation: Situation | undefined } | undefined;
     for (const object of objectsOf(policy)) {
       for (const user of new Set([undefined, policy.user])) {
-        for (const rival of this.#byPlace.get(placeKey(object, user)) ?? []) {
-          if (rival.effect !== effect || rival === policy) continue;
+        for (const rival of this.#byPlace.get(placeKey(effect, object, user)) ?? []) {
+          if (rival === policy || !policy.type.lineage.has(rival.type.name)) continue;
           sample ??= {
             situation: findExample({ types: warehouse.types, today: core.clock.today() }, [goal])?.(
               viewpoint,
             ),
           };
-          if (!spans(rival, policy) || (sample.situation && !appliesIn(rival, sample.situation))) continue;
+          if ((sample.situation && !appliesIn(rival, sample.situation)) || !spans(rival, policy)) continue;
           if (!this.idle.has(rival) && isImpossible(warehouse.types, [goal, fails(rival, viewpoint)]))
             yield rival;
         }
