@@ -9,6 +9,7 @@ import { KINDS } from './kit/scenario';
 
 interface Growth {
   work: string;
+  unit: string;
   small: number;
   large: number;
   smallMs: number;
@@ -71,16 +72,16 @@ function timeAccess(repository: Repository, documents: number): Promise<number> 
 /** How the bin's time grows with ten times the input. Each figure includes starting the process. */
 export async function commandLineGrowth(quick: boolean): Promise<Growth[]> {
   const [small, large] = quick ? [100, 1000] : [2000, 20_000];
-  const growth = async (work: string, sides: (() => Promise<number>)[]): Promise<Growth> => {
+  const growth = async (work: string, unit: string, sides: (() => Promise<number>)[]): Promise<Growth> => {
     const [smallMs = NaN, largeMs = NaN] = await alternate(quick ? 1 : 3, sides);
-    return { work, small, large, smallMs, largeMs };
+    return { work, unit, small, large, smallMs, largeMs };
   };
-  const imports = await growth('user import, people', [() => timeImport(small), () => timeImport(large)]);
+  const imports = await growth('`user import`', 'people', [() => timeImport(small), () => timeImport(large)]);
 
   using few = new Repository();
   using many = new Repository();
   writeLibrary(few, small);
   writeLibrary(many, large);
   const sides = [() => timeAccess(few, small), () => timeAccess(many, large)];
-  return [imports, await growth(`access for ${PEOPLE} people, documents`, sides)];
+  return [imports, await growth(`\`access\` for ${PEOPLE} people`, 'documents', sides)];
 }

@@ -1,9 +1,11 @@
+import { commandLineGrowth } from './command-line';
 import { Guard } from './kit/guard';
 import { alternate, millisecondsOf } from './kit/measure';
 import { times } from './kit/random';
 import { figure, ratio, type Findings } from './kit/report';
 import { courseList, policyOf, Repository } from './kit/repository';
 import { university } from './kit/scenario';
+import { listingGrowth } from './listings';
 
 interface Work {
   readonly name: string;
@@ -53,12 +55,9 @@ const WORKS: Work[] = [
   },
 ];
 
-export function tenfoldRow(
-  work: string,
-  [small, large]: string[],
-  [smallMs = NaN, largeMs = NaN]: number[],
-): string[] {
-  return [work, `${small} → ${large}`, `${figure(smallMs)} → ${figure(largeMs)}`, ratio(largeMs / smallMs)];
+function row(work: string, unit: string, amounts: number[], ms: number[]): string[] {
+  const [from, to] = [amounts, ms].map((pair) => pair.map(figure).join(' → '));
+  return [work, `${from} ${unit}`, to ?? '', ratio((ms[1] ?? NaN) / (ms[0] ?? NaN))];
 }
 
 /** What ten times the input costs. */
@@ -75,8 +74,14 @@ export async function sizes(quick: boolean): Promise<Findings> {
     await using first = await Guard.open({ root: small.root });
     await using second = await Guard.open({ root: large.root });
     const rounds = [first, second].map((guard) => () => millisecondsOf(() => run(guard)));
-    const [from, to] = amounts.map(figure);
-    rows.push(tenfoldRow(name, [from ?? '', `${to} ${unit}`], await alternate(quick ? 1 : 5, rounds)));
+    rows.push(row(name, unit, amounts, await alternate(quick ? 1 : 5, rounds)));
+  }
+  const listings = await listingGrowth(quick);
+  const pause = figure(Math.max(...listings.map(({ longestPauseMs }) => longestPauseMs)));
+  const [files, ms] = [listings.map((one) => one.files), listings.map((one) => one.ms)];
+  rows.push(row(`listing a folder (longest pause ${pause} ms)`, 'files', files, ms));
+  for (const { work, unit, small, large, smallMs, largeMs } of await commandLineGrowth(quick)) {
+    rows.push(row(work, unit, [small, large], [smallMs, largeMs]));
   }
   return { tables: { sizes: rows } };
 }
