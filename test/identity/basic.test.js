@@ -172,3 +172,10 @@ test('the realm is escaped', async () => {
     .expect(401)
     .expect('WWW-Authenticate', 'Basic realm="The \\"%CE%A9\\" \\\\%0D%0Alibrary", charset="UTF-8"');
 });
+
+test('a password written as an element locks that user out, and is not repeated in the log', async () => {
+  const library = await site({ users: { student1: '<password>SECRET</password>' } });
+  await library.get('/open/a.xml', 'student1').expect(401);
+  expect(library.problems[0].message).toContain('user passwd');
+  expect(library.problems[0].message).not.toContain('SECRET');
+});

@@ -21,7 +21,12 @@ export function faultyCredentials(id: string, faults: readonly Fault[]): CbacErr
 }
 
 function readClaim(reader: Reader, element: Tree): Claim {
-  reader.shape(element, []);
+  // Stray text is not quoted here: it may be a password.
+  reader.shape({ ...element, text: '' }, []);
+  if (element.text !== '') {
+    const hint = 'A credential holds only properties. A password is set by: xml-cbac user passwd';
+    reader.fault(element, `unexpected text in <${element.name}>`, hint);
+  }
   const { texts, elements } = reader.values(element);
   const propertyLines = new Map([...elements].map(([name, { line }]) => [name, line]));
   return { type: element.name, properties: texts, line: element.line, propertyLines };
