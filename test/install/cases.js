@@ -30,23 +30,13 @@ module.exports = [
     consumers: ['commonjs', 'esm', 'jest'],
     native: true,
   },
-  // libxmljs2 does not compile here, and that must not fail the installation.
+  // libxmljs2 does not compile on Node 26. That must fail neither the clone's build nor the installation.
   {
-    name: 'node-26',
-    source: 'tarball',
+    name: 'git',
+    source: 'git',
     node: 26,
     express: 5,
     flags: [],
     consumers: ['commonjs', 'esm', 'jest'],
-  },
-  // npm compiles libxmljs2 to prepare the clone. The flag saves compiling it a second time.
-  {
-    name: 'git',
-    source: 'git',
-    node: 20,
-    express: 5,
-    flags: ['--omit=optional'],
-    consumers: ['commonjs', 'esm'],
-    native: false,
   },
 ];
