@@ -1,9 +1,12 @@
+const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const request = require('supertest');
 const { testSite } = require('xml-cbac/testing');
+const { bin } = require('../../package.json');
 const { cleanUp } = require('../helpers/cleanup');
 const { PROJECT } = require('../helpers/docs');
+const { demoCopy } = require('./copy');
 const { runningDemo } = require('./running');
 
 const REPOSITORY = path.join(PROJECT, 'xml-repo');
@@ -13,6 +16,13 @@ const FILES = fs
 const DOCUMENTS = FILES.filter((name) => name.endsWith('.xml'));
 
 const elementsOf = (text) => [...new Set(text.match(/(?<=<)\w+/g))];
+
+test('check finds no fault and no warning, and its policy tests pass', () => {
+  const args = [path.join(PROJECT, bin['xml-cbac']), 'check', '--json', '--root', demoCopy()];
+  const { checked, findings } = JSON.parse(execFileSync(process.execPath, args));
+  expect(findings).toEqual([]);
+  expect(checked.tests).toBeGreaterThan(0);
+});
 
 describe('reading', () => {
   let demo;
