@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describeFault, type Fault } from '../common/errors';
+import { counted } from '../common/words';
 import type { Pulled, Pushed, Transfer } from '../ldap/transfer';
 import type { WarehouseStore } from '../warehouse/store';
 import { WrongCall } from './exit';
 import { globalsOf, optionsOf, rootOf, withCore } from './open';
-import { counted, note, print, printJson, withExamples } from './output';
+import { note, print, printJson, withExamples } from './output';
 
 interface Direction<Result> {
   readonly copy: (store: WarehouseStore, transfer: Transfer) => Promise<Result>;

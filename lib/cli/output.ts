@@ -100,11 +100,6 @@ export function placeOf({ file, line }: Pick<Fault, 'file' | 'line'>): string {
   return line === undefined ? short : `${short}:${line}`;
 }
 
-/** "1 fault", "2 faults". */
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`;
-}
-
 /** Ends a command's --help with these calls, each given without "xml-cbac". */
 export function withExamples(command: Command, ...calls: string[]): Command {
   const lines = calls.map((call) => `  $ xml-cbac ${call}`);

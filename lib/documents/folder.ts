@@ -1,4 +1,4 @@
-import { lstatSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { lstatSync, realpathSync, type Stats } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { hasCode } from '../common/errors';
 import { isMissing, versionOf } from '../common/files';
@@ -48,15 +48,6 @@ function exists(file: string): boolean {
   } catch (error) {
     if (isMissing(error)) return false;
     throw error;
-  }
-}
-
-/** The file's version at this moment; nothing if it is not there. */
-export function currentVersion(file: string): string | undefined {
-  try {
-    return versionOf(statSync(file));
-  } catch {
-    return undefined;
   }
 }
 

@@ -13,7 +13,7 @@ import { Servers } from './servers';
 const AUDIT_SHARE = 1 / 50;
 
 const nameOf = (path: string): string => path.replace(/^[^/]*/, (top) => top.toLowerCase());
-export const isTest = (path: string): boolean => nameOf(path).startsWith('tests/');
+const isTest = (path: string): boolean => nameOf(path).startsWith('tests/');
 
 /**
  * A warehouse in a directory. A generation that is not whole counts as a store that is down, not as

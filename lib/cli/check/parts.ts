@@ -1,8 +1,9 @@
 import { quote } from '../../common/errors';
+import { counted } from '../../common/words';
 import { append } from '../../policy/ap-files';
 import type { Part } from '../../policy/parts';
 import type { Policy } from '../../policy/policies';
-import { counted, progress } from '../output';
+import { progress } from '../output';
 import { about, type Filed, type Finding, type Library } from './finding';
 import { indexByObject } from './places';
 

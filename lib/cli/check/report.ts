@@ -1,4 +1,5 @@
-import { counted, harmless, paint, placeOf, printPainted } from '../output';
+import { counted } from '../../common/words';
+import { harmless, paint, placeOf, printPainted } from '../output';
 import type { Finding } from './finding';
 
 export interface Counts {

@@ -11,13 +11,14 @@ import {
 import { dirname, join, relative, resolve } from 'node:path';
 import { quote } from '../../common/errors';
 import { isWithin } from '../../common/files';
+import { counted } from '../../common/words';
 import { DocumentFolder } from '../../documents/folder';
 import { settingsOf, type Settings } from '../../http/settings';
 import { CATALOG_FILE, TYPES_FILE } from '../../warehouse/folder-store';
 import { WrongCall } from '../exit';
 import { filesUnder } from '../files';
 import { globalsOf, optionsOf, requireDocuments, rootOf, type Globals } from '../open';
-import { counted, note, placeOf, print, printJson, withExamples } from '../output';
+import { note, placeOf, print, printJson, withExamples } from '../output';
 import { fitsXml, starterCatalog, starterTopics } from './catalog';
 import { surveyDtds } from './dtds';
 import { IGNORED, STARTER_TYPES, starterPolicies, starterTests } from './starters';

@@ -1,9 +1,10 @@
+import { counted } from '../../common/words';
 import { sortByName } from '../../http/sorting';
 import { accountOf, isActive, type Account } from '../../identity/credential-mining';
 import type { CredentialTypes } from '../../policy/credential-types';
 import type { Claim } from '../../policy/credentials';
 import { withWarehouse, type Globals } from '../open';
-import { counted, note, print, printJson, printTable } from '../output';
+import { note, print, printJson, printTable } from '../output';
 import { typeNamed } from './flags';
 import { noSuchUser, storedAccounts } from './people';
 

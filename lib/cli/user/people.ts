@@ -26,7 +26,7 @@ export async function noSuchUser(users: UserStore, id: string): Promise<CbacErro
 }
 
 /** The record as it is stored, or why it cannot be read. */
-export async function storedAccount(users: UserStore, id: string): Promise<Account> {
+async function storedAccount(users: UserStore, id: string): Promise<Account> {
   try {
     return { record: await users.find(id) };
   } catch (error) {

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Mistake, quote, type Fault } from '../../common/errors';
+import { counted } from '../../common/words';
 import { append } from '../../policy/ap-files';
 import type { UserRecord, UserStore } from '../../warehouse/store';
-import { counted } from '../output';
 import { missingAfter, recordAfter, type Entry } from './entry';
 import { attempt, type Listed } from './listing';
 import { storedAccounts } from './people';

@@ -6,7 +6,7 @@ import { DEFAULTS, parseDocument, SKIP_IDS, textOf, using } from './parse.mjs';
 export type Evaluate = (xpath: string) => XmlNode[] | string | number | boolean;
 
 /** Evaluates from the document node; libxml2-wasm would start at the root element. */
-export function evaluator(document: XmlDocument, namespaces: Setting['namespaces']): Evaluate {
+function evaluator(document: XmlDocument, namespaces: Setting['namespaces']): Evaluate {
   const top = document.get('/') as XmlNode;
   const prefixes = Object.fromEntries(namespaces);
   return (xpath) => using(XmlXPath.compile(xpath, prefixes), (compiled) => top.eval(compiled));

@@ -1,9 +1,10 @@
 import { quote, Refusal } from '../../common/errors';
 import { eachPaced } from '../../common/pace';
+import { figure } from '../../common/words';
 import { append, entriesOf, type ApFile, type Entry, type Section } from '../../policy/ap-files';
 import { FIELDS, formView, selectField } from '../forms/fields';
 import { urlTo } from '../routing';
-import { figure, finish, showConsole, type ConsoleCall } from './frame';
+import { finish, showConsole, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
 
 const TEMPLATE = `<div class="heading"><h1>{{title}}</h1>

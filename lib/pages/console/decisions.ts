@@ -1,7 +1,8 @@
+import { figure } from '../../common/words';
 import { capitalised, FIELDS, formView, selectField } from '../forms/fields';
 import { urlTo } from '../routing';
 import { KEPT_DECISIONS } from './decision-log';
-import { figure, shortened, showConsole, timeWriter, type ConsoleCall } from './frame';
+import { shortened, showConsole, timeWriter, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
 
 const OUTCOMES = ['granted', 'partial', 'denied'];

@@ -1,8 +1,9 @@
 import { quote, Refusal } from '../../common/errors';
+import { figure } from '../../common/words';
 import type { UserRecord } from '../../warehouse/store';
 import { idUses, isReserved } from '../ids';
 import { changeRecord, MANAGED_ELSEWHERE, versionOfRecord } from '../records';
-import { figure, type ConsoleCall } from './frame';
+import { type ConsoleCall } from './frame';
 import type { Person } from './roster';
 
 export const CHANGED_MEANWHILE =

@@ -62,13 +62,6 @@ export function finish(
   call.res.redirect(303, urlTo(call, page, { ...more, done }));
 }
 
-const numbers = new Intl.NumberFormat('en');
-export const figure = (count: number): string => numbers.format(count);
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${figure(count)} ${count === 1 ? one : many}`;
-}
-
 export function shortened(text: string, most: number): string {
   return text.length > most ? `${text.slice(0, most - 1)}…` : text;
 }

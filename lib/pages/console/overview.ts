@@ -1,4 +1,5 @@
 import { Refusal } from '../../common/errors';
+import { figure } from '../../common/words';
 import { claimView, VALUES } from '../credentials';
 import { MANAGED_ELSEWHERE, versionOfRecord } from '../records';
 import { urlTo } from '../routing';
@@ -13,7 +14,7 @@ import {
   saveOver,
   whyFixed,
 } from './edits';
-import { figure, finish, showConsole, type ConsoleCall } from './frame';
+import { finish, showConsole, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
 import { UNREAD } from './people';
 import { currentFaults } from './problems';

@@ -1,5 +1,6 @@
+import { figure } from '../../common/words';
 import { urlTo } from '../routing';
-import { figure, type ConsoleCall } from './frame';
+import { type ConsoleCall } from './frame';
 
 const PAGE_SIZE = 50;
 

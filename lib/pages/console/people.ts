@@ -1,8 +1,9 @@
+import { figure } from '../../common/words';
 import { capitalised, FIELDS, formView, selectField } from '../forms/fields';
 import { claimView } from '../credentials';
 import { MANAGED_ELSEWHERE } from '../records';
 import { urlTo } from '../routing';
-import { figure, shortened, showConsole, type ConsoleCall } from './frame';
+import { shortened, showConsole, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
 import { STANDINGS } from './roster';
 

@@ -1,7 +1,8 @@
 import type { CbacError, Fault } from '../../common/errors';
+import { counted } from '../../common/words';
 import type { Core } from '../../http/core';
 import { capitalised } from '../forms/fields';
-import { counted, showConsole, timeWriter, type ConsoleCall } from './frame';
+import { showConsole, timeWriter, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
 
 const FAULT = `{{#place}}<code>{{place}}</code><br>{{/place}}{{message}}{{#hint}}<small>{{hint}}</small>{{/hint}}`;

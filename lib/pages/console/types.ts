@@ -1,8 +1,9 @@
 import { eachPaced } from '../../common/pace';
+import { counted } from '../../common/words';
 import type { CredentialType } from '../../policy/credential-types';
 import { scalarText, type Property } from '../../policy/properties';
 import { urlTo } from '../routing';
-import { counted, shortened, showConsole, type ConsoleCall } from './frame';
+import { shortened, showConsole, type ConsoleCall } from './frame';
 import { layOut } from './type-tree';
 
 const TEMPLATE = `<h1>Credential types</h1>
