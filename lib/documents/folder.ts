@@ -1,7 +1,8 @@
-import { lstatSync, realpathSync, type Stats } from 'node:fs';
+import { lstatSync, type Stats } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { hasCode } from '../common/errors';
 import { isMissing, versionOf } from '../common/files';
+import { exists, realPath } from './real-path';
 
 interface Located {
   /** What policies judge: relative to `documents`, links resolved, in NFC. */
@@ -17,10 +18,16 @@ export interface StoredFile extends Located {
   readonly version: string;
 }
 
-export type Target =
-  | StoredFile
-  | (Located & { readonly kind: 'folder'; readonly stats: Stats })
-  | (Located & { readonly kind: 'missing' });
+export interface Folder extends Located {
+  readonly kind: 'folder';
+  readonly stats: Stats;
+}
+
+export type Target = StoredFile | Folder | (Located & { readonly kind: 'missing' });
+
+export function storedFile(diskPath: string, file: string, stats: Stats): StoredFile {
+  return { kind: 'file', path: diskPath.normalize('NFC'), diskPath, file, stats, version: versionOf(stats) };
+}
 
 /** The file is no longer the one that was judged; judge it again. */
 export class FileChanged extends Error {}
@@ -40,15 +47,6 @@ export function cleanPath(path: string): string | undefined {
   // On Windows, "a.xml:x" and "a.xml." are other ways into a.xml.
   const barred = sep === '/' ? /^\.|\0/ : /^\.|[\0:]|[. ]$/;
   return names.some((name) => barred.test(name)) ? undefined : names.join('/');
-}
-
-function exists(file: string): boolean {
-  try {
-    return lstatSync(file, { throwIfNoEntry: false }) !== undefined;
-  } catch (error) {
-    if (isMissing(error)) return false;
-    throw error;
-  }
 }
 
 /**
@@ -88,26 +86,24 @@ export class DocumentFolder {
     const inside = (): boolean => `${file}${sep}`.startsWith(this.#prefix);
     // The folder itself may be a link, swapped for another release of the documents.
     this.#prefix =
-      inside() && this.#prefix === `${this.folder}${sep}`
-        ? this.#prefix
-        : join(realpathSync.native(this.folder), sep);
+      inside() && this.#prefix === `${this.folder}${sep}` ? this.#prefix : join(realPath(this.folder), sep);
     if (!inside()) return undefined;
     const diskPath = file.slice(this.#prefix.length).replaceAll(sep, '/');
     return /(^|\/)\./.test(diskPath) ? undefined : { path: diskPath.normalize('NFC'), diskPath, file };
   }
 
   #existing(given: string): Target | undefined {
-    const place = this.#place(realpathSync.native(given));
+    const place = this.#place(realPath(given));
     if (!place) return undefined;
     const { path, diskPath, file } = place;
     const stats = lstatSync(file);
-    if (stats.isFile()) return { kind: 'file', path, diskPath, file, stats, version: versionOf(stats) };
+    if (stats.isFile()) return storedFile(diskPath, file, stats);
     return stats.isDirectory() ? { kind: 'folder', path, diskPath, file, stats } : undefined;
   }
 
   /** Name by name, trying both ways of writing accents, down to the first that is missing. */
   #walk(names: readonly string[]): Target | undefined {
-    let folder = realpathSync.native(this.folder);
+    let folder = realPath(this.folder);
     for (const [at, name] of names.entries()) {
       const spellings = new Set([name, name.normalize('NFC'), name.normalize('NFD')]);
       const found = [...spellings].map((spelling) => join(folder, spelling)).find(exists);
@@ -115,7 +111,7 @@ export class DocumentFolder {
         const place = this.#place(join(folder, names.slice(at).join('/').normalize('NFC')));
         return place && { kind: 'missing', ...place };
       }
-      folder = realpathSync.native(found);
+      folder = realPath(found);
     }
     return this.#existing(folder);
   }

@@ -4,6 +4,7 @@ import { DocumentFolder } from '../documents/folder';
 import { Memory } from '../documents/memory';
 import { MuchRead } from '../documents/much-read';
 import { WorkerPool } from '../documents/pool';
+import { RecentFiles } from '../documents/recent-files';
 import { checkXPaths, parseInWorker } from '../documents/warehouse-tools';
 import { Authenticator } from '../identity/authenticate';
 import { CredentialMining } from '../identity/credential-mining';
@@ -28,6 +29,7 @@ export class Core {
   readonly events = new EventHub();
   readonly clock: Clock;
   readonly documents: DocumentFolder;
+  readonly recentFiles: RecentFiles;
   readonly memory: Memory;
   readonly muchRead: MuchRead;
   readonly pool: WorkerPool;
@@ -59,6 +61,7 @@ export class Core {
     const folder = (this.documents = new DocumentFolder(settings.documents));
     const memory = (this.memory = new Memory(limits.cacheBytes));
     const pool = (this.pool = new WorkerPool(DOCUMENT_WORKERS, limits.parseMs));
+    this.recentFiles = new RecentFiles(folder);
     this.muchRead = new MuchRead(memory);
     this.contents = new Contents({ folder, pool, memory, parseBytes: limits.parseBytes, report });
 

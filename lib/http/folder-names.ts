@@ -2,11 +2,9 @@ import { opendir } from 'node:fs/promises';
 import { hasCode } from '../common/errors';
 import { isMissing, isSettled, versionOf } from '../common/files';
 import { SharedWork } from '../common/shared-work';
-import type { Target } from '../documents/folder';
+import type { Folder } from '../documents/folder';
 import type { Core } from './core';
 import { sortByName } from './sorting';
-
-export type Folder = Extract<Target, { kind: 'folder' }>;
 
 export interface Name {
   readonly name: string;

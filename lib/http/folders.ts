@@ -1,7 +1,6 @@
-import { cleanPath } from '../documents/folder';
+import { cleanPath, type Folder } from '../documents/folder';
 import { UNREACHABLE } from './access';
 import { enforce, type Exchange } from './exchange';
-import type { Folder } from './folder-names';
 import { encodePath, mountOf, queryOf } from './headers';
 import { isListed, listFolder } from './listing';
 import { sendListingPage } from './listing-page';

@@ -26,7 +26,7 @@ function pathOf(req: Request): string {
 /** Topic search, access control, object retrieval. */
 async function read(exchange: Exchange, retrieve: Retrieve): Promise<void> {
   const { core, req, res, visit, path } = exchange;
-  const target = core.documents.locate(path);
+  const target = core.recentFiles.locate(path);
   if (path.endsWith('/')) return sendListing(exchange, target?.kind === 'folder' ? target : undefined);
   if (target?.kind === 'folder' && (await redirectToListing(exchange, target))) return;
 

@@ -1,8 +1,9 @@
 import { Refusal } from '../common/errors';
 import { rest, tired } from '../common/pace';
+import type { Folder } from '../documents/folder';
 import { couldAllow, rule, whileChanging } from './access';
 import type { Core } from './core';
-import { namesIn, type Folder, type Name } from './folder-names';
+import { namesIn, type Name } from './folder-names';
 import { indexAfter } from './sorting';
 import type { Visit } from './visit';
 

@@ -1,4 +1,4 @@
-import { fstatSync, type ReadStream, type Stats } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, read, type ReadStream, type Stats } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import express, { type Request, type Response } from 'express';
 import { Refusal } from '../common/errors';
@@ -7,6 +7,26 @@ import { FileChanged, type StoredFile } from '../documents/folder';
 import { clearDocumentHeaders, encodePath, etagOf } from './headers';
 
 type Serve = (req: Request, res: Response, target: StoredFile, examined: boolean) => Promise<void>;
+
+function atOnce<T>(work: () => T, done: (error: unknown, result?: T) => void): void {
+  try {
+    process.nextTick(done, null, work());
+  } catch (error) {
+    process.nextTick(done, error);
+  }
+}
+
+// express.static hands these on to its read stream. They spare trips to the thread pool, and change no answer.
+const STREAM_OPTIONS = {
+  highWaterMark: 256 * 1024,
+  fs: {
+    read,
+    // Not blocking, in case a pipe has taken the file's place.
+    open: (file: string, _flags: unknown, _mode: unknown, done: () => void) =>
+      atOnce(() => openSync(file, constants.O_RDONLY | constants.O_NONBLOCK), done),
+    close: (descriptor: number, done: () => void) => atOnce(() => closeSync(descriptor), done),
+  },
+};
 
 function statsOf(descriptor: number): Stats | undefined {
   try {
@@ -41,6 +61,7 @@ function failureOf(error: unknown, res: Response): unknown {
 export function staticFiles(folder: string): Serve {
   const onStat = new WeakMap<ServerResponse, (stats: Stats) => void>();
   const serve = express.static(folder, {
+    ...STREAM_OPTIONS,
     index: false,
     redirect: false,
     fallthrough: false,

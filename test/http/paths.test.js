@@ -1,7 +1,9 @@
 const fs = require('node:fs');
+const path = require('node:path');
 const express = require('express');
+const { cleanUp } = require('../helpers/cleanup');
 const { CATALOG, DOCUMENTS } = require('../helpers/repository');
-const { basic, site } = require('../helpers/site');
+const { basic, eventually, site } = require('../helpers/site');
 
 const policies =
   '<allow id="open" type="anyone" mode="read" topic="open"/><allow id="staff" type="secretary" mode="read" topic="closed"/>';
@@ -166,4 +168,63 @@ test('an undecodable URL is 400; an overlong name is just missing', async () => 
   for (const path of ['/open/%', '/open/%c0%ae', '/open/a.xml%00'])
     expect((await library.raw(path)).status).toBe(400);
   expect(await library.status(`/open/${'a'.repeat(300)}`)).toBe(404);
+});
+
+describe('a path that was just served', () => {
+  const documents = { 'open/sub/a.xml': '<a/>', 'closed/sub/a.xml': 'SECRET', 'closed/sub/b.xml': 'SECRET' };
+
+  test.each(['open/sub/a.xml', 'open/sub', 'open'])('is judged afresh once %s is a link', async (name) => {
+    const library = await site({ policies, documents });
+    await library.get('/open/sub/a.xml').expect(200);
+    fs.renameSync(library.file(`documents/${name}`), library.file('gone'));
+    fs.symlinkSync(
+      library.file(`documents/${name.replace('open', 'closed')}`),
+      library.file(`documents/${name}`),
+    );
+    await library.get('/open/sub/a.xml').expect(401);
+    if (!name.endsWith('.xml')) await library.get('/open/sub/b.xml').expect(401);
+  });
+
+  test('opens no link, dot file or parent beside it', async () => {
+    const library = await site({ policies, documents: { ...documents, 'open/sub/.hidden': 'SECRET' } });
+    fs.symlinkSync('../../closed/sub/b.xml', library.file('documents/open/sub/link.xml'));
+    for (const name of ['link.xml', '.hidden', '..%2f..%2fclosed%2fsub%2fb.xml']) {
+      await library.get('/open/sub/a.xml').expect(200);
+      expect((await library.raw(`/open/sub/${name}`)).status).toBe(401);
+    }
+  });
+
+  test('is closed soon after its folder has moved to a closed topic and left a link', async () => {
+    const library = await site({ policies, documents });
+    await library.get('/open/sub/a.xml').expect(200);
+    fs.renameSync(library.file('documents/open'), library.file('documents/closed/moved'));
+    fs.symlinkSync('closed/moved', library.file('documents/open'));
+    await eventually(() => library.get('/open/sub/a.xml').expect(401));
+  });
+});
+
+test('on a volume that ignores case, a file is judged by its stored name', async () => {
+  const library = await site({
+    catalog:
+      '<topic name="open"><folder path="."/></topic><topic name="closed"><folder path="closed"/></topic>',
+    policies: `<allow id="all" type="anyone" mode="read write" topic="open"/>
+      <deny id="one" type="anyone" mode="read" document="open/b.xml"/>`,
+    documents: { ...DOCUMENTS, 'open/b.xml': 'SECRET' },
+  });
+  // As Linux shows an SMB share: any case finds the file, and realpath repeats the case that it was given.
+  const top = library.file('documents');
+  const stored = (file) => (file.startsWith(top) ? top + file.slice(top.length).toLowerCase() : file);
+  const [{ lstatSync, readdirSync }, { native }] = [fs, fs.realpathSync];
+  cleanUp(() => jest.restoreAllMocks());
+  jest.spyOn(fs, 'lstatSync').mockImplementation((file, options) => lstatSync(stored(file), options));
+  jest.spyOn(fs, 'readdirSync').mockImplementation((file, options) => readdirSync(stored(file), options));
+  jest
+    .spyOn(fs.realpathSync, 'native')
+    .mockImplementation((file) => native(stored(file)) && path.resolve(file));
+
+  await library.get('/open/a.xml').expect(200);
+  await library.get('/OPEN/A.xml').expect(200, DOCUMENTS['open/a.xml']);
+  for (const other of ['/open/B.xml', '/Open/b.xml', '/CLOSED/s.xml']) await library.get(other).expect(401);
+  await library.put('/Closed/new.xml', undefined, '<a/>').expect(401);
+  expect(library.decisions.at(-1).path).toBe('closed/new.xml');
 });
