@@ -65,6 +65,9 @@ export class Server implements AsyncDisposable {
       timeout: 60,
       sampleInt: 50,
       setupClient(client) {
+        // autocannon would decode every body as text, and be slower than either server on large files.
+        (client as unknown as { pipelinedRequests: { addBody: () => void } }).pipelinedRequests.addBody =
+          () => undefined;
         client.setRequests(requests.splice(0, each));
         client.on('response', () => {
           last = performance.now();

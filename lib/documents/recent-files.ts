@@ -18,7 +18,8 @@ const BELIEVED_MS = 1000;
  * same file or folder. Only a move of a folder above can go unnoticed, for that long. Not for writes.
  */
 export class RecentFiles {
-  readonly #files = new Map<string, StoredFile>();
+  /** A file is kept from its second read, so that a crawl leaves little garbage. */
+  readonly #files = new Map<string, StoredFile | undefined>();
   /** By their paths with both slashes. */
   readonly #folders = new Map<string, Folder>();
   #until = 0;
@@ -33,7 +34,10 @@ export class RecentFiles {
     }
   }
 
-  #unchanged<T extends { stats: Stats }>(known: Map<string, T>, requested: string): T | undefined {
+  #unchanged<T extends { stats: Stats }>(
+    known: Map<string, T | undefined>,
+    requested: string,
+  ): T | undefined {
     const target = known.get(requested);
     const now = target && this.#statsOf(requested);
     return now && now.dev === target.stats.dev && versionOf(now) === versionOf(target.stats)
@@ -66,7 +70,8 @@ export class RecentFiles {
     const known = this.#unchanged(this.#files, requested);
     if (known) return known;
     const target = this.#find(requested);
-    if (isPlain(target, requested)) this.#files.set(requested, target);
+    if (isPlain(target, requested))
+      this.#files.set(requested, this.#files.has(requested) ? target : undefined);
     return target;
   }
 }

@@ -59,7 +59,8 @@ function failureOf(error: unknown, res: Response): unknown {
  * twice, to describe it and to open it; if either finds another, this rejects with `FileChanged`.
  */
 export function staticFiles(folder: string): Serve {
-  const onStat = new WeakMap<ServerResponse, (stats: Stats) => void>();
+  // Not a WeakMap, which would slow every garbage collection. Each request takes itself out.
+  const onStat = new Map<ServerResponse, (stats: Stats) => void>();
   const serve = express.static(folder, {
     ...STREAM_OPTIONS,
     index: false,
@@ -71,19 +72,25 @@ export function staticFiles(folder: string): Serve {
 
   return (req, res, target, examined) =>
     new Promise((resolve, reject) => {
-      // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
-      const { end } = res;
-      let swapped = false;
+      let unmute: (() => void) | undefined;
+      const leave = (): void => {
+        onStat.delete(res);
+        res.off('pipe', onPipe).off('close', finish);
+      };
+      const finish = (): void => {
+        leave();
+        resolve();
+      };
       const fail = (error: unknown): void => {
-        if (swapped) res.end = end;
-        res.off('pipe', onPipe).off('close', resolve);
+        leave();
+        unmute?.();
         if (!res.headersSent) clearDocumentHeaders(res);
         reject(error);
       };
       const onPipe = (stream: ReadStream): void => {
-        stream.once('open', (descriptor: number) => {
+        stream.on('open', (descriptor: number) => {
           const opened = statsOf(descriptor);
-          if (swapped || !opened || versionOf(opened) !== target.version) {
+          if (unmute || !opened || versionOf(opened) !== target.version) {
             stream.unpipe(res).destroy();
             fail(new FileChanged());
           } else if (examined) {
@@ -92,14 +99,17 @@ export function staticFiles(folder: string): Serve {
         });
       };
       onStat.set(res, (stats) => {
-        swapped = versionOf(stats) !== target.version;
+        if (versionOf(stats) === target.version) return;
         // A HEAD or 304 answer opens nothing, and this is the only place left to stop it.
-        if (swapped) res.end = (() => fail(new FileChanged())) as unknown as Response['end'];
+        // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
+        const { end } = res;
+        unmute = () => (res.end = end);
+        res.end = (() => fail(new FileChanged())) as unknown as Response['end'];
       });
-      res.once('pipe', onPipe).once('close', resolve);
+      res.on('pipe', onPipe).on('close', finish);
       res.setHeader('ETag', etagOf(target.version));
       // It gets the canonical path's own encoding, never the URL that the client sent.
       const canonical = { method: req.method, headers: req.headers, url: `/${encodePath(target.diskPath)}` };
-      serve(canonical as Request, res, (error) => fail(swapped ? new FileChanged() : failureOf(error, res)));
+      serve(canonical as Request, res, (error) => fail(unmute ? new FileChanged() : failureOf(error, res)));
     });
 }
