@@ -63,6 +63,7 @@ export class Server implements AsyncDisposable {
       connections: CONNECTIONS,
       maxConnectionRequests: each,
       timeout: 60,
+      duration: 300,
       sampleInt: 50,
       setupClient(client) {
         // autocannon would decode every body as text, and be slower than either server on large files.

@@ -69,7 +69,10 @@ export class Core {
     const tools = (this.tools = {
       parse,
       checkXPaths: (xpaths, namespaces) => checkXPaths(this.#warehousePool, xpaths, namespaces),
-      inspect: (path) => folder.locate(path),
+      inspect(path) {
+        const found = folder.locate(path);
+        return found && { kind: found.kind, path: found.path };
+      },
     });
     const store: WarehouseStore = (this.store =
       typeof warehouse === 'string' ? new FolderStore(warehouse) : warehouse[OPEN]({ parse, report }));

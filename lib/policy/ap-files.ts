@@ -2,6 +2,7 @@ import type { Topic } from './catalog';
 import type { Evaluate } from './conditions/compile';
 import type { CredentialType } from './credential-types';
 import { MODES, type Mode, type Policy } from './policies';
+import type { Scalar } from './properties';
 
 /** How one policy has been used in one section. It outlives reloads, and never bears on an outcome. */
 export interface Usage {
@@ -14,9 +15,12 @@ export interface Usage {
   position: number;
 }
 
-/** A policy in its place in an AP file. `user` and `evaluate` are copied here to keep a scan in cache. */
+/** A policy in its place in an AP file. What a scan needs is copied here, to keep it in cache. */
 export interface Entry {
   readonly user: string | undefined;
+  /** The condition's `demand`, if it has one. */
+  readonly slot: number;
+  readonly demanded: Scalar | undefined;
   readonly evaluate: Evaluate | undefined;
   readonly policy: Policy;
   readonly usage: Usage;
@@ -60,7 +64,8 @@ export function usageKey(id: string, topic: string, onEveryTopic: boolean): stri
 }
 
 export function entryOf(policy: Policy, usage: Usage): Entry {
-  return { user: policy.user, evaluate: policy.condition?.evaluate, policy, usage };
+  const { demand, evaluate } = policy.condition ?? {};
+  return { user: policy.user, slot: demand?.slot ?? 0, demanded: demand?.value, evaluate, policy, usage };
 }
 
 export function entriesOf(section: Section): Entry[] {

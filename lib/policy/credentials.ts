@@ -1,7 +1,7 @@
 import { Mistake, quote } from '../common/errors';
 import { suggest } from '../common/nearest';
 import { ANYONE, type CredentialType, type CredentialTypes } from './credential-types';
-import { parseHeld, valuesOf, type Values } from './properties';
+import { interned, parseHeld, valuesOf, type Values } from './properties';
 
 /** A credential as some source states it, not yet checked against its type. */
 export interface Claim {
@@ -48,7 +48,7 @@ function checkClaim(types: CredentialTypes, claim: Claim, mistakes: Mistake[]): 
     }
   });
   const { exact, folded } = valuesOf(held);
-  return [{ exact, folded, type }];
+  return [{ exact, folded: folded.map(interned), type }];
 }
 
 /** The subject that holds these credentials, or everything that is wrong with them. */

@@ -35,6 +35,10 @@ const UNREAD: Decision = { verdict: 'unread', entry: undefined, parts: NO_PARTS 
 
 export function truthOf(entry: Entry, request: AccessRequest, credential: Credential): Truth {
   if (entry.user !== undefined && entry.user !== request.subject.id) return false;
+  if (entry.demanded !== undefined) {
+    const held = credential.folded[entry.slot];
+    if (held !== entry.demanded && held !== undefined && held !== null) return false;
+  }
   return entry.evaluate === undefined || entry.evaluate(request, credential);
 }
 

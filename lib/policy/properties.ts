@@ -44,6 +44,11 @@ export function fold<T extends Scalar>(value: T): T | string {
   return value.trim().toLowerCase().replaceAll('ς', 'σ').replaceAll('ß', 'ss').normalize('NFC');
 }
 
+/** The same value, as the one copy that V8 keeps of a property name: two such compare by address. */
+export function interned<T extends Held>(value: T): T {
+  return typeof value === 'string' ? (Object.keys({ [value]: 0 })[0] as T) : value;
+}
+
 export function isDate(text: string): boolean {
   if (!/^\d{4}-\d\d-\d\d$/.test(text)) return false;
   const date = new Date(`${text}T00:00:00Z`);

@@ -101,8 +101,10 @@ export async function loadModel(
 /** What loads but is probably not meant: stray files, and paths that match nothing. */
 export async function warningsOf(references: References, { inspect }: LoadTools): Promise<Fault[]> {
   const warnings = [...references.warnings];
+  const seen = new Map<string, ReturnType<typeof inspect>>();
   await eachPaced(references.paths, ({ file, line, path, kind }) => {
-    const found = inspect(path);
+    if (!seen.has(path)) seen.set(path, inspect(path));
+    const found = seen.get(path);
     const warn = (what: string, hint: string): void => {
       warnings.push({ file, line, message: `${quote(path || '.')} ${what}`, hint });
     };

@@ -1,6 +1,6 @@
 import { isInRange, type Address } from '../addresses';
 import type { Credential, Subject } from '../credentials';
-import { fold, type Held, type Scalar, type Values } from '../properties';
+import { fold, interned, type Held, type Scalar, type Values } from '../properties';
 import { parseCondition } from './parse';
 import { namesOf, testsOf, type Expression, type Operand, type Relation, type Test } from './syntax';
 import type { Scope } from './typecheck';
@@ -26,6 +26,8 @@ export interface Condition {
   readonly evaluate: Evaluate;
   /** The slots of the document properties that it reads. */
   readonly documentSlots: readonly number[];
+  /** It is false for a credential that has another folded value in this slot. */
+  readonly demand: { readonly slot: number; readonly value: Scalar } | undefined;
 }
 
 const RELATIONS: Readonly<Record<Relation, (left: never, right: never) => boolean>> = {
@@ -73,18 +75,7 @@ export function reader(operand: Operand, exact: boolean): Read {
   }
 }
 
-/** The commonest test gets a closure that calls no other. */
-function subjectEquals(slot: number, value: Scalar): Evaluate {
-  return (_, { folded }) => {
-    const held = folded[slot];
-    return held === undefined || held === null ? undefined : held === value;
-  };
-}
-
 function compileRelation(op: Relation, left: Operand, right: Operand): Evaluate {
-  if (op === '=' && left.of === 'subject' && right.of === 'literal') {
-    return subjectEquals(left.property.slot, fold(right.value));
-  }
   const exact = left.of === 'id' || right.of === 'id';
   const [readLeft, readRight, holds] = [reader(left, exact), reader(right, exact), RELATIONS[op]];
   return (facts, credential) => {
@@ -136,10 +127,18 @@ function compile(expression: Expression): Evaluate {
   };
 }
 
+function demandOf(expression: Expression): Condition['demand'] {
+  if (expression.op === 'and') return expression.operands.map(demandOf).find(Boolean);
+  if (expression.op !== '=') return undefined;
+  const { left, right } = expression;
+  if (left.of !== 'subject' || right.of !== 'literal') return undefined;
+  return { slot: left.property.slot, value: interned(fold(right.value)) };
+}
+
 export function compileCondition(text: string, scope: Scope): Condition {
   const expression = parseCondition(text, scope);
   const documentSlots = testsOf(expression)
     .flatMap(namesOf)
     .flatMap((name) => (name.of === 'document' ? [name.property.slot] : []));
-  return { text, expression, evaluate: compile(expression), documentSlots };
+  return { text, expression, evaluate: compile(expression), documentSlots, demand: demandOf(expression) };
 }
