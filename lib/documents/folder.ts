@@ -29,7 +29,7 @@ export function storedFile(diskPath: string, file: string, stats: Stats): Stored
   return { kind: 'file', path: diskPath.normalize('NFC'), diskPath, file, stats, version: versionOf(stats) };
 }
 
-/** The file is no longer the one that was judged; judge it again. */
+/** The file is not the one that was judged; judge it again. */
 export class FileChanged extends Error {}
 
 const SEPARATORS = sep === '/' ? '/' : /[\\/]/;

@@ -1,32 +1,15 @@
-import { closeSync, constants, fstatSync, openSync, read, type ReadStream, type Stats } from 'node:fs';
-import type { ServerResponse } from 'node:http';
+import { fstatSync, type ReadStream, type Stats } from 'node:fs';
 import express, { type Request, type Response } from 'express';
 import { Refusal } from '../common/errors';
 import { versionOf } from '../common/files';
 import { FileChanged, type StoredFile } from '../documents/folder';
 import { clearDocumentHeaders, encodePath, etagOf } from './headers';
+import { quickStream } from './quick-stream';
 
 type Serve = (req: Request, res: Response, target: StoredFile, examined: boolean) => Promise<void>;
 
-function atOnce<T>(work: () => T, done: (error: unknown, result?: T) => void): void {
-  try {
-    process.nextTick(done, null, work());
-  } catch (error) {
-    process.nextTick(done, error);
-  }
-}
-
-// express.static hands these on to its read stream. They spare trips to the thread pool, and change no answer.
-const STREAM_OPTIONS = {
-  highWaterMark: 256 * 1024,
-  fs: {
-    read,
-    // Not blocking, in case a pipe has taken the file's place.
-    open: (file: string, _flags: unknown, _mode: unknown, done: () => void) =>
-      atOnce(() => openSync(file, constants.O_RDONLY | constants.O_NONBLOCK), done),
-    close: (descriptor: number, done: () => void) => atOnce(() => closeSync(descriptor), done),
-  },
-};
+// `setHeaders` is given once for all requests, so it reaches each one by an event on its response.
+const FOUND = Symbol('express.static has found the file');
 
 function statsOf(descriptor: number): Stats | undefined {
   try {
@@ -59,23 +42,20 @@ function failureOf(error: unknown, res: Response): unknown {
  * twice, to describe it and to open it; if either finds another, this rejects with `FileChanged`.
  */
 export function staticFiles(folder: string): Serve {
-  // Not a WeakMap, which would slow every garbage collection. Each request takes itself out.
-  const onStat = new Map<ServerResponse, (stats: Stats) => void>();
   const serve = express.static(folder, {
-    ...STREAM_OPTIONS,
+    ...quickStream(),
     index: false,
     redirect: false,
     fallthrough: false,
     dotfiles: 'ignore',
-    setHeaders: (res, _, stats: Stats) => onStat.get(res)?.(stats),
+    setHeaders: (res, _, stats: Stats) => void res.emit(FOUND, stats),
   });
 
   return (req, res, target, examined) =>
     new Promise((resolve, reject) => {
       let unmute: (() => void) | undefined;
       const leave = (): void => {
-        onStat.delete(res);
-        res.off('pipe', onPipe).off('close', finish);
+        res.off(FOUND, onFound).off('pipe', onPipe).off('close', finish);
       };
       const finish = (): void => {
         leave();
@@ -98,15 +78,15 @@ export function staticFiles(folder: string): Serve {
           }
         });
       };
-      onStat.set(res, (stats) => {
+      const onFound = (stats: Stats): void => {
         if (versionOf(stats) === target.version) return;
         // A HEAD or 304 answer opens nothing, and this is the only place left to stop it.
         // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
         const { end } = res;
         unmute = () => (res.end = end);
         res.end = (() => fail(new FileChanged())) as unknown as Response['end'];
-      });
-      res.on('pipe', onPipe).on('close', finish);
+      };
+      res.on(FOUND, onFound).on('pipe', onPipe).on('close', finish);
       res.setHeader('ETag', etagOf(target.version));
       // It gets the canonical path's own encoding, never the URL that the client sent.
       const canonical = { method: req.method, headers: req.headers, url: `/${encodePath(target.diskPath)}` };

@@ -115,7 +115,7 @@ export class Connection {
     return this.#ask('adding an entry', WRITE_MS, () => this.#client.add(dn, given));
   }
 
-  /** All the steps or none. Deleting a value that is no longer there fails, which makes a compare-and-swap. */
+  /** All the steps or none. Deleting a value that has gone fails, which makes a compare-and-swap. */
   modify(dn: string, steps: readonly Step[]): Promise<void> {
     const changes = steps
       .map(([operation, name, value]) => new Change({ operation, modification: attributeOf(name, value) }))

@@ -168,3 +168,23 @@ test("a CORS preflight reaches the host's handler, and the request is left as it
   await library.get('/open/%61.xml', 'student1').expect(200);
   await eventually(() => expect(seen[1]).toEqual([undefined, undefined, undefined, '/open/%61.xml']));
 });
+
+test('after a slow read from disk, small files are read off the main thread for a while', async () => {
+  const library = await site({ policies: OPEN, options: { limits: { cacheBytes: 0 } } });
+  const stored = fs.readFileSync(library.repo.file('documents/open/a.xml'));
+  const [now, readSync] = [performance.now.bind(performance), fs.readSync];
+  let skipped = 0;
+  jest.spyOn(performance, 'now').mockImplementation(() => now() + skipped);
+  const blocking = jest.spyOn(fs, 'readSync').mockImplementation((...call) => {
+    skipped += 500;
+    return readSync(...call);
+  });
+  const blockingReadsAfterGet = async () => {
+    expect((await library.raw('/open/a.xml')).bytes).toEqual(stored);
+    return blocking.mock.calls.length;
+  };
+
+  expect([await blockingReadsAfterGet(), await blockingReadsAfterGet()]).toEqual([1, 1]);
+  skipped += 60_000;
+  expect(await blockingReadsAfterGet()).toBe(2);
+});
