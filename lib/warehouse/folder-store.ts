@@ -28,6 +28,12 @@ async function walk(file: string, name: string, above: readonly string[]): Promi
   return found.flat();
 }
 
+function stampOf(found: readonly Found[]): string {
+  return found
+    .map(({ file, stats }) => `${file} ${stats ? `${versionOf(stats)} ${isSettled(stats)}` : ''}`)
+    .join('\n');
+}
+
 /**
  * A warehouse in a folder. It is polled, not watched: watchers miss a swapped symlink, and changes
  * that another machine makes on a shared volume.
@@ -73,14 +79,12 @@ export class FolderStore implements WarehouseStore {
   }
 
   async stamp(): Promise<string> {
-    const found = await this.#inForce();
-    return found
-      .map(({ file, stats }) => `${file} ${stats ? `${versionOf(stats)} ${isSettled(stats)}` : ''}`)
-      .join('\n');
+    return stampOf(await this.#inForce());
   }
 
   async read(): Promise<WarehouseSource> {
-    const source = await this.#load(await this.#inForce());
+    const found = await this.#inForce();
+    const [stamp, source] = [stampOf(found), await this.#load(found)];
     for (const name of [TYPES_FILE, CATALOG_FILE]) {
       const file = join(this.folder, name);
       const copies = source.files.filter((one) => one.name === name).length;
@@ -92,6 +96,7 @@ export class FolderStore implements WarehouseStore {
     const contents = source.files.map(({ name, content }) => `${name} ${digest(content as Buffer)}`);
     return {
       ...source,
+      stamp,
       revision: Buffer.from(digest(contents.join('\n')), 'base64url').toString('hex', 0, 6),
     };
   }

@@ -118,7 +118,8 @@ export class LiveWarehouse {
     const at = performance.now();
     if ((await store.stamp()) !== stamp) return undefined;
     if (outcome.status === 'rejected') throw outcome.reason;
-    return { source: outcome.value, stamp, at };
+    const source = outcome.value;
+    return (source.stamp ?? stamp) === stamp ? { source, stamp, at } : undefined;
   }
 
   async #load(asked: boolean, expected?: string): Promise<void> {

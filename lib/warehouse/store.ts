@@ -27,6 +27,8 @@ export interface SourceFiles {
 export interface WarehouseSource extends SourceFiles {
   /** The same on every node for the same content. */
   readonly revision: string;
+  /** The stamp of what was read, from a store that can change and change back unseen. */
+  readonly stamp?: string;
 }
 
 export interface WarehouseStore {

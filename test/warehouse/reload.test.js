@@ -1,4 +1,5 @@
 const fs = require('node:fs');
+const { coreOf } = require('../../dist/http/core');
 const { policiesFile, repository } = require('../helpers/repository');
 const { eventually, site, sleep } = require('../helpers/site');
 
@@ -33,6 +34,25 @@ test('a swapped symlink brings in the other warehouse whole', async () => {
   fs.renameSync(repo.file('next'), repo.file('current'));
   await gives(library, '/closed/s.xml', 200);
   expect(await library.status('/open/a.xml')).toBe(401);
+});
+
+test('a symlink swapped away and back in mid-read does not leave the other warehouse in force', async () => {
+  const [repo, other] = [repository({ policies: OPEN }), repository({ policies: CLOSED })];
+  const point = (to) => {
+    fs.symlinkSync(to.file('warehouse'), repo.file('next'));
+    fs.renameSync(repo.file('next'), repo.file('current'));
+  };
+  point(repo);
+  const library = await site({ repo, options: { warehouse: repo.file('current') } });
+  await sleep(50);
+  const { store } = coreOf(library.cbac).warehouse.options;
+  const read = store.read.bind(store);
+  jest.spyOn(store, 'read').mockImplementationOnce(() => {
+    point(other);
+    return read().finally(() => point(repo));
+  });
+  await library.cbac.reload();
+  expect([await library.status('/open/a.xml'), await library.status('/closed/s.xml')]).toEqual([200, 401]);
 });
 
 test('a faulty edit leaves the last good warehouse in force, and is reported once', async () => {
