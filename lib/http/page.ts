@@ -5,6 +5,7 @@ import { escapeText } from '../common/markup';
 import type { Core } from './core';
 import { mountOf } from './headers';
 import { LAYOUT } from './layout';
+import { endAfterUpload } from './linger';
 import { keepingLogin, linksOf } from './links';
 import { STYLE } from './style';
 
@@ -56,7 +57,7 @@ export function sendText(res: Response, type: string, text: string): void {
   res.vary('Accept');
   res.setHeader('Content-Type', `${type}; charset=utf-8`);
   res.setHeader('Content-Length', Buffer.byteLength(text));
-  res.end(text);
+  endAfterUpload(res, text);
 }
 
 /** The realm is the name that readers already see when they log in. */

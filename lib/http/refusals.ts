@@ -9,7 +9,6 @@ import { clearDocumentHeaders } from './headers';
 import { loginUrlFor } from './links';
 import { isBrowser, sendText } from './page';
 
-const LINGER_MS = 5000;
 const RETRY = { headers: { 'Retry-After': '2' } };
 
 function asRefusal(core: Core, error: unknown): Refusal | undefined {
@@ -19,12 +18,6 @@ function asRefusal(core: Core, error: unknown): Refusal | undefined {
   if (!(error instanceof CbacError) || error.code !== 'ERR_CBAC_UNAVAILABLE') return undefined;
   core.events.report(error);
   return new Refusal(503, 'Logins cannot be checked just now. Try again shortly.', RETRY);
-}
-
-/** Lets a refused upload drain briefly, so that its sender can read the answer, and then hangs up. */
-function linger(req: Request): void {
-  const timer = setTimeout(() => req.complete || req.socket.destroy(), LINGER_MS).unref();
-  req.once('close', () => clearTimeout(timer)).resume();
 }
 
 /** Answers a refusal; only an unexpected error goes on to the host. */
@@ -40,7 +33,6 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
 
   const { status, message: detail, extra } = refusal;
   const { loginUrl } = core.settings;
-  if (!req.complete && !['GET', 'HEAD'].includes(req.method)) linger(req);
   if (refusal instanceof LoginNeeded && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
     return res.redirect(302, loginUrlFor(loginUrl, req));
   }

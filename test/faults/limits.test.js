@@ -1,6 +1,7 @@
+const net = require('node:net');
 const { coreOf } = require('../../dist/http/core');
 const { repository } = require('../helpers/repository');
-const { eventually, site } = require('../helpers/site');
+const { basic, eventually, site } = require('../helpers/site');
 const { host } = require('./host');
 const { CONTENT } = require('./load');
 
@@ -112,4 +113,21 @@ test('a full queue of documents answers 503, and then empties', async () => {
   await expect(parse()).rejects.toMatchObject({ status: 503 });
   expect((await Promise.all(waiting)).filter(({ failure }) => failure)).toEqual([]);
   await library.get('/open/log.xml', 'student1').expect(200);
+});
+
+test('a sender who reads nothing until the upload is out still gets the refusal', async () => {
+  const { port } = await site({ ...CONTENT, options: { limits: { uploadBytes: 1000 } } });
+  const socket = net.connect(port, '127.0.0.1').pause();
+  const head = [
+    'PUT /library/open/x.xml HTTP/1.1',
+    'Host: localhost',
+    'Connection: close',
+    `Authorization: ${basic('secretary1')}`,
+    `Content-Length: ${32 * MiB}`,
+  ];
+  await new Promise((resolve, reject) => {
+    socket.on('error', reject);
+    socket.write(`${head.join('\r\n')}\r\n\r\n${sized(32 * MiB)}`, (error) => error || resolve());
+  });
+  expect(String(Buffer.concat(await socket.toArray()))).toMatch(/^HTTP\/1.1 413 [^]*"uploadBytes"/);
 });

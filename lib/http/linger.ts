@@ -1,0 +1,19 @@
+import { finished } from 'node:stream';
+import type { Response } from 'express';
+
+const LINGER_MS = 5000;
+
+/**
+ * Sends the answer at once, but lets an unread upload drain briefly before ending it. Closing on
+ * unread bytes resets the connection, and the sender would never see why they were refused.
+ */
+export function endAfterUpload(res: Response, text: string): void {
+  const { req } = res;
+  if (req.complete || req.method === 'GET' || req.method === 'HEAD') return void res.end(text);
+  res.write(text);
+  const timer = setTimeout(() => res.end(() => req.socket.destroy()), LINGER_MS).unref();
+  finished(req.resume(), () => {
+    clearTimeout(timer);
+    res.end();
+  });
+}
