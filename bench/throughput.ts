@@ -13,10 +13,10 @@ interface Work {
 }
 
 const WORKS: Work[] = [
-  { name: 'much-read 10 kB documents, Basic login', shelf: 'muchRead', requests: 4800 },
-  { name: "the same as each reader's own view", shelf: 'views', requests: 4800 },
-  { name: 'the same, whole, with a token', shelf: 'muchRead', login: 'token', requests: 4800 },
-  { name: '10 kB documents that are not in memory', shelf: 'crawled', requests: 4800 },
+  { name: 'much-read 10 kB documents, Basic login', shelf: 'muchRead', requests: 3200 },
+  { name: "the same as each reader's own view", shelf: 'views', requests: 3200 },
+  { name: 'the same, whole, with a token', shelf: 'muchRead', login: 'token', requests: 3200 },
+  { name: '10 kB documents that are not in memory', shelf: 'crawled', requests: 3200 },
   { name: '2 MB documents, too large for memory', shelf: 'large', requests: 192 },
 ];
 
@@ -61,7 +61,7 @@ export async function throughput(quick: boolean): Promise<Findings> {
       cpu[side]?.push(((await server.usage()).cpuMicroseconds - before.cpuMicroseconds) / count);
       return perSecond;
     });
-    const [theirs = NaN, ours = NaN] = await alternate(quick ? 1 : 21, sides);
+    const [theirs = NaN, ours = NaN] = await alternate(quick ? 1 : 41, sides);
     const spent = cpu.map((figures) => figure(median(figures.slice(1)))).join(' / ');
     rows.push([name, figure(theirs), figure(ours), ratio(ours / theirs), `${spent} µs`]);
   }
