@@ -1,4 +1,4 @@
-import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import limit from 'p-limit';
 import { replaceFile, syncFolder, withLock } from '../common/atomic';
@@ -22,6 +22,18 @@ import type { Change, UserRecord, UserStore } from './store';
 type Index = ReadonlyMap<string, readonly string[]>;
 
 const idOf = (name: string): string => name.slice(0, -'.xml'.length);
+
+/** Both from one opening, so that a swapped link cannot pair one file's bytes with another's version. */
+async function readWithVersion(file: string): Promise<{ bytes: Buffer; version?: string }> {
+  const handle = await open(file);
+  try {
+    const stats = await handle.stat();
+    const version = isSettled(stats) ? versionOf(stats) : undefined;
+    return { bytes: await handle.readFile(), version };
+  } finally {
+    await handle.close();
+  }
+}
 
 /** One file for each person, read only when that person is asked for. */
 export class FolderUsers implements UserStore {
@@ -65,9 +77,9 @@ export class FolderUsers implements UserStore {
       if (twin) throw new Mistake(`${name} and ${twin} differ only by case`, 'Keep one of them.');
       const stats = await statIfPresent(file);
       if (!stats?.isFile()) throw new Mistake(`${name} is not a file`, 'Mend or remove it.');
-      const version = isSettled(stats) ? versionOf(stats) : undefined;
-      if (known && version && this.#versions.get(known) === version) return known;
-      const record = readUserRecord(await this.parse(await readFile(file)), idOf(name), file);
+      if (known && this.#versions.get(known) === versionOf(stats)) return known;
+      const { bytes, version } = await readWithVersion(file);
+      const record = readUserRecord(await this.parse(bytes), idOf(name), file);
       if (version) this.#versions.set(record, version);
       return record;
     } catch (error) {
