@@ -16,6 +16,8 @@ const GRANTED = [100, 80, 20];
 const INTERVALS_MS = [0, 5, 20, 50];
 const AT_THE_END = [20, 50, 80];
 const QUESTIONS = 1000;
+/** Requests that are not timed, or the server that waited longer for its turn would look slower. */
+const WARM_UP = 50;
 
 /** Who triggers the policy so far down their section; with no position, nobody's policy holds. */
 function personAt(type: string, percent?: number): Person {
@@ -65,11 +67,9 @@ function writeUnified(repository: Repository, { topics, rules }: Scenario): void
 function latency(server: Server, questions: readonly Question[], count: number, gapMs = 0) {
   return async (round: number): Promise<number> => {
     const taken: number[] = [];
-    for (const { person, document } of times(
-      count,
-      (n) => questions[(round * count + n) % QUESTIONS] as Question,
-    )) {
-      if (gapMs > 0) await sleep(gapMs);
+    for (let n = 0; n < WARM_UP + count; n++) {
+      const { person, document } = questions[(round * count + n) % QUESTIONS] as Question;
+      if (gapMs > 0 && n >= WARM_UP) await sleep(gapMs);
       const ms = await millisecondsOf(async () => {
         const { status } = await server.send({ path: document.path, authorization: basic(person.id) });
         if (status !== (person.id.endsWith('none') ? 403 : 200))
@@ -77,7 +77,7 @@ function latency(server: Server, questions: readonly Question[], count: number, 
       });
       taken.push(ms * 1000);
     }
-    return median(taken);
+    return median(taken.slice(WARM_UP));
   };
 }
 
@@ -130,10 +130,10 @@ export async function paper(quick: boolean): Promise<Findings> {
   );
   const spaced = (server: Server, questions: Question[]): ReturnType<typeof latency>[] =>
     INTERVALS_MS.map((gapMs) => latency(server, questions, few, gapMs));
-  const byInterval = await grid(rounds, [
-    ...[ours, theirs].map((server) => spaced(server, mix(scenario, 100, 50))),
-    ...AT_THE_END.map((share) => spaced(ours, mix(scenario, share, 100, 0))),
-  ]);
+  // Two grids, so that the servers that are compared get the same traffic.
+  const both = [ours, theirs].map((server) => spaced(server, mix(scenario, 100, 50)));
+  const alone = AT_THE_END.map((share) => spaced(ours, mix(scenario, share, 100, 0)));
+  const byInterval = [...(await grid(2 * rounds, both)), ...(await grid(rounds, alone))];
 
   const shares = GRANTED.map((share) => `${share}% granted`);
   const pair = (where: string, rows: number[][]): Panel[] =>
