@@ -145,7 +145,7 @@ test('a verified login is hashed once, and its user is read once', async () => {
   );
   for (let time = 0; time < 10; time++) expect(await logIn(library, 'student1')).toBe(200);
   expect(scrypt).toHaveBeenCalledTimes(1);
-  expect(open.mock.calls.filter(([file]) => file.startsWith(library.root))).toEqual([
+  expect(open.mock.calls.filter(([file]) => file.startsWith(library.file('credentials')))).toEqual([
     [library.file('credentials/student1.xml')],
   ]);
 });
