@@ -31,7 +31,7 @@ async function readFolder(
   const stamp = await store.stamp();
   const [source, tests] = [await store.read(), await store.readTests()];
   const withoutAge = (text: string): string => text.replace(/ (true|false)$/gm, '');
-  if (withoutAge(await store.stamp()) !== withoutAge(stamp)) {
+  if ([source.stamp, await store.stamp()].some((later) => withoutAge(later) !== withoutAge(stamp))) {
     throw new CbacError('ERR_CBAC_UNAVAILABLE', `${folder} changed while it was being read. Push again.`);
   }
   const faults = [...source.faults, ...tests.faults];

@@ -82,7 +82,7 @@ export class FolderStore implements WarehouseStore {
     return stampOf(await this.#inForce());
   }
 
-  async read(): Promise<WarehouseSource> {
+  async read(): Promise<Required<WarehouseSource>> {
     const found = await this.#inForce();
     const [stamp, source] = [stampOf(found), await this.#load(found)];
     for (const name of [TYPES_FILE, CATALOG_FILE]) {

@@ -1,4 +1,6 @@
+const fs = require('node:fs');
 const { ldapWarehouse } = require('xml-cbac/ldap');
+const { FolderStore } = require('../../dist/warehouse/folder-store');
 const { policiesFile, repository } = require('../helpers/repository');
 const { BASE, describeLdap, open, push, RULES } = require('../helpers/slapd');
 const { ALLOW, DENY, pushed, replace } = require('./pushed');
@@ -57,6 +59,24 @@ describeLdap('publishing is all or nothing', () => {
     await push(repo, options);
     expect(policyIds(await store.read())).toHaveLength(20);
     expect(server.dns(BASE, '(objectClass=cbacGenerationEntry)')).toHaveLength(1);
+  });
+
+  test('a folder that is swapped away and back in mid-read is not published', async () => {
+    const { options } = await pushed(others(1, 'a'));
+    const [repo, other] = ['b', 'c'].map((prefix) => repository({ users: {}, policies: others(1, prefix) }));
+    const point = (folder) => {
+      fs.symlinkSync(folder, repo.file('next'));
+      fs.renameSync(repo.file('next'), repo.file('warehouse'));
+    };
+    fs.renameSync(repo.file('warehouse'), repo.file('own'));
+    point('own');
+    const spy = jest.spyOn(FolderStore.prototype, 'read').mockImplementation(function () {
+      spy.mockRestore();
+      point(other.file('warehouse'));
+      return this.read().finally(() => point('own'));
+    });
+    await expect(push(repo, options)).rejects.toThrow('changed while it was being read');
+    expect(policyIds(await open(ldapWarehouse(options)).read())).toEqual(['a0']);
   });
 
   test('while rival pushes go on, every read gives one of their warehouses whole', async () => {
