@@ -140,11 +140,13 @@ test.each([
 test('a verified login is hashed once, and its user is read once', async () => {
   const library = await site({ policies });
   const [scrypt, open] = [jest.spyOn(crypto, 'scrypt'), jest.spyOn(fs.promises, 'open')];
+  const readFile = jest.spyOn(fs.promises, 'readFile');
   await eventually(() =>
     expect(Date.now() - fs.statSync(library.file('credentials/student1.xml')).ctimeMs).toBeGreaterThan(50),
   );
   for (let time = 0; time < 10; time++) expect(await logIn(library, 'student1')).toBe(200);
   expect(scrypt).toHaveBeenCalledTimes(1);
+  expect(readFile.mock.calls.filter(([file]) => file.startsWith(library.root))).toEqual([]);
   expect(open.mock.calls.filter(([file]) => file.startsWith(library.file('credentials')))).toEqual([
     [library.file('credentials/student1.xml')],
   ]);
