@@ -3,17 +3,37 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const EDGES = ['ldap', 'pages', 'cli', 'testing'];
+/** Imports point down this list. `ldap` implements the stores, and only the host and `cli` import it. */
+const LAYERS = [
+  ['pages', 'cli', 'testing', 'ldap'],
+  ['http'],
+  ['html', 'analysis', 'people'],
+  ['library'],
+  ['identity', 'documents', 'warehouse'],
+  ['policy'],
+  ['common'],
+];
+const BESIDE = {
+  identity: ['documents'],
+  documents: ['identity', 'warehouse'],
+  warehouse: ['identity', 'documents'],
+};
+const EXPRESS = ['^express', '^(node:)?https?$'];
+const MODULES = {
+  library: EXPRESS,
+  people: EXPRESS,
+  analysis: EXPRESS,
+  html: EXPRESS,
+  policy: [...EXPRESS, '^(node:)?fs', '^libxml', 'common/(files|atomic|pace|markup)'],
+};
 
-/** Imports point one way: edges → http → identity, documents, warehouse → policy → common. */
-function layer(name, barredLayers, barredModules = []) {
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+(${[...barredLayers, 'index'].join('|')})(/|\\.js$|$)`,
-      message: `lib/${name} may not import from there; see docs/architecture.md.`,
-    },
-    ...barredModules.map((regex) => ({ regex, message: `lib/${name} knows no file, XML or Express.` })),
+function layer(name, above) {
+  const barred = [
+    `^(\\.\\./)+(${[...above, ...(BESIDE[name] ?? [])].join('|')})(/|$)`,
+    ...(MODULES[name] ?? []),
   ];
+  const message = `lib/${name} may not import that; see docs/architecture.md.`;
+  const patterns = [...barred, '^(\\.\\./)+index(\\.js)?$'].map((regex) => ({ regex, message }));
   return { files: [`lib/${name}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
@@ -38,14 +58,5 @@ export default defineConfig(
     },
   },
   { files: ['test/**'], languageOptions: { globals: globals.jest } },
-  layer('common', ['policy', 'warehouse', 'documents', 'identity', 'http', ...EDGES]),
-  layer(
-    'policy',
-    ['warehouse', 'documents', 'identity', 'http', ...EDGES],
-    ['^(node:)?fs', '^express', '^libxml', 'common/(files|atomic|pace|markup)'],
-  ),
-  layer('warehouse', ['documents', 'identity', 'http', ...EDGES]),
-  layer('documents', ['warehouse', 'identity', 'http', ...EDGES]),
-  layer('identity', ['documents', 'http', ...EDGES]),
-  layer('http', EDGES),
+  LAYERS.slice(1).flatMap((names, at) => names.map((name) => layer(name, LAYERS.slice(0, at + 1).flat()))),
 );

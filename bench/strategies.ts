@@ -1,4 +1,4 @@
-import { rule } from '#lib/http/access';
+import { rule } from '#lib/library/rule';
 import type { Entry } from '#lib/policy/ap-files';
 import { countUse, STRATEGIES } from '#lib/policy/reorder';
 import { Guard } from './kit/guard';

@@ -1,8 +1,8 @@
 import { isObject, optionError } from './common/option-checks';
-import { attachCore, Core } from './http/core';
-import { explain } from './http/explain';
+import { attachCore, Core } from './library/core';
+import { explain } from './library/explain';
 import { guard } from './http/guard';
-import { settingsOf } from './http/settings';
+import { settingsOf } from './library/settings';
 import type { XmlCbac, XmlCbacOptions } from './types';
 
 export { CbacError } from './common/errors';

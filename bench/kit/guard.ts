@@ -1,7 +1,7 @@
 import { xmlCbac, type XmlCbac, type XmlCbacOptions } from 'xml-cbac';
-import { couldAllow } from '#lib/http/access';
-import { coreOf, type Core } from '#lib/http/core';
-import type { Visit } from '#lib/http/visit';
+import { couldAllow } from '#lib/library/rule';
+import { coreOf, type Core } from '#lib/library/core';
+import type { Visit } from '#lib/library/visit';
 import type { Question } from './scenario';
 
 /** Answers the question of this number. */

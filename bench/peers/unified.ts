@@ -1,4 +1,4 @@
-import type { Visit } from '#lib/http/visit';
+import type { Visit } from '#lib/library/visit';
 import { topicSearch } from '#lib/policy/catalog';
 import type { Subject } from '#lib/policy/credentials';
 import type { Decider, Guard } from '../kit/guard';

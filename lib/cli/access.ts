@@ -2,21 +2,22 @@ import type { Command } from 'commander';
 import limit from 'p-limit';
 import { quote } from '../common/errors';
 import type { StoredFile } from '../documents/folder';
-import { policyIds, rule, ruleOnStored } from '../http/access';
-import type { Core } from '../http/core';
-import { judge, supposedVisit } from '../http/explain';
-import type { Visit } from '../http/visit';
+import { policyIds, rule, ruleOnStored } from '../library/rule';
+import type { Core } from '../library/core';
+import { judge, supposedVisit } from '../library/explain';
+import type { Visit } from '../library/visit';
 import { MODES } from '../policy/policies';
 import type { Mode, Question } from '../types';
 import type { Warehouse } from '../warehouse/load';
 import { CSV_FORMAT, JSON_FORMAT, tableFormat, type Format, type Row } from './access-formats';
 import { WrongCall } from './exit';
-import { filesUnder } from './files';
-import { dateFlag, ipFlag, isAskerId, modeFlag, userFlag } from './flags';
+import { filesUnder } from '../documents/walk';
+import { dateFlag, ipFlag, modeFlag, userFlag } from './flags';
 import { globalsOf, withDocuments } from './open';
-import { note, pour, progress, withExamples } from './output';
-import { namesIn } from './scope';
-import { needsNoRecord, warnOfStranger } from './strangers';
+import { note, noteWarning, pour, progress, withExamples } from './output';
+import { namesIn } from '../analysis/scope';
+import { isAskerId, needsNoRecord } from '../analysis/askers';
+import { warnOfStranger } from './strangers';
 
 type Flags = Partial<Question> & { readonly csv?: boolean };
 
@@ -91,7 +92,7 @@ async function printRows(format: Format, all: AsyncIterable<Row[]>): Promise<voi
 
 function filesAt(core: Core, path = ''): StoredFile[] {
   const top = core.documents.locate(path);
-  if (top && top.kind !== 'missing') return filesUnder(core.documents, top);
+  if (top && top.kind !== 'missing') return filesUnder(core.documents, noteWarning, top);
   throw new WrongCall(
     `--path names ${quote(path)}, which is no file or folder in ${core.settings.documents}.`,
   );

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { quote } from '../common/errors';
-import { explain } from '../http/explain';
+import { explain } from '../library/explain';
 import type { Policy } from '../policy/policies';
 import type { Explanation, PolicyResult, Question, ShownValue } from '../types';
 import type { Warehouse } from '../warehouse/load';
@@ -8,7 +8,7 @@ import { exitWithFaults } from './exit';
 import { dateFlag, ipFlag, modeFlag, userFlag } from './flags';
 import { globalsOf, withDocuments } from './open';
 import { harmless, note, paint, placeOf, printJson, printPainted, withExamples } from './output';
-import { liesOn } from './scope';
+import { liesOn } from '../analysis/scope';
 import { warnOfStranger } from './strangers';
 
 const COLOURS = { granted: 'green', partial: 'yellow', denied: 'red' } as const;

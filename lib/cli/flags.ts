@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { isAskerId } from '../analysis/askers';
 import { parseAddress } from '../policy/addresses';
 import { MODES } from '../policy/policies';
 import { isDate } from '../policy/properties';
@@ -10,10 +11,6 @@ function checked(option: Option, test: (text: string) => boolean, advice: string
     if (test(text)) return text;
     throw new InvalidArgumentError(advice);
   });
-}
-
-export function isAskerId(id: string): boolean {
-  return /^\P{Cc}+$/u.test(id) && id.trim() === id;
 }
 
 export function userFlag(description: string): Option {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { isAbsolute, relative } from 'node:path';
 import type { Fault } from '../common/errors';
 import { isWithin } from '../common/files';
+import type { Progress } from '../common/progress';
 
 // Results go to standard output; errors, warnings and progress to standard error.
 
@@ -74,9 +75,8 @@ export function note(message: string): void {
   process.stderr.write(`${harmlessLines(message)}\n`);
 }
 
-export interface Progress {
-  readonly step: () => void;
-  readonly done: () => void;
+export function noteWarning(message: string): void {
+  note(`warning: ${message}`);
 }
 
 /** A counter on a terminal, once the work has lasted long enough to need one. */

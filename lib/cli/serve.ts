@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { hasCode, messageOf } from '../common/errors';
-import { settingsOf } from '../http/settings';
+import { settingsOf } from '../library/settings';
 import type { XmlCbac } from '../types';
 import { auditLog } from './audit';
 import { WrongCall } from './exit';

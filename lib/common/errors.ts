@@ -40,19 +40,43 @@ export class CbacError extends Error {
   }
 }
 
-/** Ends a request with this status. Unlike other errors, what it says may be shown to the client. */
+/** Why a call is refused. `lib/http/answers.ts` has the status of each. */
+export type RefusalKind =
+  | 'malformed'
+  | 'login-needed'
+  | 'login-failed'
+  | 'token-failed'
+  | 'denied'
+  | 'absent'
+  | 'method'
+  | 'conflict'
+  | 'stale'
+  | 'too-large'
+  | 'unsupported'
+  | 'range'
+  | 'invalid'
+  | 'throttled'
+  | 'broken'
+  | 'unavailable'
+  | 'full';
+
+/** Ends a call. Unlike other errors, what it says may be shown to whoever asked. */
 export class Refusal extends CbacError {
   constructor(
-    readonly status: number,
+    readonly kind: RefusalKind,
     detail: string,
     readonly extra: {
-      readonly headers?: Readonly<Record<string, string>>;
       readonly faults?: readonly { line?: number; message: string }[];
       readonly limit?: string;
+      readonly retrySeconds?: number;
     } = {},
   ) {
     super(extra.limit ? 'ERR_CBAC_LIMIT' : 'ERR_CBAC_REFUSED', detail);
   }
+}
+
+export function isRefusal(error: unknown, ...kinds: RefusalKind[]): error is Refusal {
+  return error instanceof Refusal && kinds.includes(error.kind);
 }
 
 /** A fault that has no place yet: whoever read the value knows the file and line. */

@@ -2,21 +2,12 @@ import { digest } from '../common/digest';
 import { CbacError, quote, Refusal, type Report } from '../common/errors';
 import { isSettled } from '../common/files';
 import { SharedWork } from '../common/shared-work';
-import { withContent, type Catalog, type Filing } from '../policy/catalog';
-import type { Values } from '../policy/properties';
-import { FileChanged, type DocumentFolder, type StoredFile, type Target } from './folder';
-import {
-  describeFailure,
-  type Answer,
-  type Dependency,
-  type Failure,
-  type Rule,
-  type Setting,
-  type View,
-} from './jobs';
+import type { Catalog, Filing } from '../policy/catalog';
+import { FileChanged, type DocumentFolder, type StoredFile } from './folder';
+import { describeFailure, type Answer, type Dependency, type Failure, type Setting } from './jobs';
 import { beginsLikeXml, isXmlByName } from './kinds';
 import type { Memory } from './memory';
-import type { WorkerPool } from './pool';
+import type { Waiter, WorkerPool } from './pool';
 
 const RECHECK_MS = 1000;
 
@@ -26,6 +17,14 @@ interface Options {
   readonly memory: Memory;
   readonly parseBytes: number;
   readonly report: Report;
+}
+
+/** A file, with what the catalog says of it. */
+export interface Cataloged<File = StoredFile> {
+  readonly target: File;
+  readonly catalog: Catalog;
+  readonly filing: Filing;
+  readonly waiter?: Waiter;
 }
 
 interface Cached<T> {
@@ -47,7 +46,7 @@ function catalogKey(catalog: Catalog): string {
   return key;
 }
 
-/** What is learnt by parsing stored documents: views and selected properties, cached by the file's version. */
+/** What is learnt by parsing stored documents, cached by the file's version. */
 export class Contents {
   readonly #running = new SharedWork<Answer<unknown>>();
   #dtdWrittenAt = -Infinity;
@@ -83,60 +82,8 @@ export class Contents {
     return xml;
   }
 
-  /** The file's values, with those that the catalog selects from its content. */
-  async values(target: Target, catalog: Catalog, filing: Filing): Promise<Values> {
-    if (target.kind !== 'file' || !(await this.isXml(target)))
-      return withContent(
-        filing,
-        filing.selected.map(() => []),
-      );
-    const xpaths = filing.selected.map(({ select = '' }) => select);
-    const { value, failure } = await this.#cached(
-      target,
-      catalog,
-      filing,
-      `select ${xpaths.join('\0')}`,
-      async (input) => {
-        const answer = await this.options.pool.run('select', { ...input, xpaths });
-        if (answer.failure) return { answer, bytes: 0 };
-        const bytes = answer.value.flat().reduce((sum, text) => sum + 100 + 4 * (text?.length ?? 0), 0);
-        return { answer: { ...answer, value: withContent(filing, answer.value) }, bytes };
-      },
-    );
-    if (!failure) {
-      // The cached values also hold the catalog's own, which a reload may have changed.
-      const pick = (side: keyof Values): Values['exact'] =>
-        filing.values[side].map((held, slot) => (held === null ? value[side][slot] : held));
-      return { exact: pick('exact'), folded: pick('folded') };
-    }
-    const refusal = this.#fail('read the properties of', target, failure);
-    if (failure.limit || failure.kind === 'transient') throw refusal;
-    return filing.values;
-  }
-
-  /** `whole` says that a whole-document allow holds. Refuses with 500 if the view cannot be built. */
-  async view(
-    target: StoredFile,
-    catalog: Catalog,
-    filing: Filing,
-    whole: boolean,
-    rules: readonly Rule[],
-  ): Promise<View> {
-    // In a fixed order, so that readers with the same rights share a view however the AP files are sorted.
-    const keys = rules.map(({ allow, xpaths }) => `${allow ? '+' : '-'}${xpaths.join('\0')}`);
-    const sorted = [...new Set(keys)].sort();
-    const question = `view ${whole} ${sorted.join('\0\0')}`;
-    const { value, failure } = await this.#cached(target, catalog, filing, question, async (input) => {
-      const ordered = sorted.map((key) => rules[keys.indexOf(key)] as Rule);
-      const answer = await this.options.pool.run('view', { ...input, whole, rules: ordered });
-      return { answer, bytes: answer.value?.body?.bytes.length ?? 0 };
-    });
-    if (failure) throw this.#fail('build a view of', target, failure);
-    const effective = keys.map((key) => value.effective[sorted.indexOf(key)] === true);
-    return { outcome: value.outcome, body: value.body, effective };
-  }
-
-  #fail(doing: string, target: StoredFile, failure: Failure): Refusal {
+  /** Reports why a document could not be parsed, and gives what its reader may be told. */
+  fail(doing: string, target: StoredFile, failure: Failure): Refusal {
     const { hint, limit } = failure;
     const faults = failure.faults.slice(0, 3).map((fault) => ({ ...fault, file: target.file, hint }));
     const code = limit ? 'ERR_CBAC_LIMIT' : 'ERR_CBAC_DOCUMENT';
@@ -144,7 +91,7 @@ export class Contents {
     // A parser's message can quote hidden content, so only our own words on limits go to the client.
     const cause = limit ? `: ${describeFailure(failure)}` : '';
     return new Refusal(
-      500,
+      'broken',
       `This document cannot be prepared for you${cause}. The administrator has been told.`,
       { limit },
     );
@@ -164,10 +111,9 @@ export class Contents {
     return true;
   }
 
-  async #cached<T>(
-    target: StoredFile,
-    catalog: Catalog,
-    filing: Filing,
+  /** A worker's answer to `question`, kept while the file and all else that the worker read are unchanged. */
+  async cached<T>(
+    { target, catalog, filing }: Cataloged,
     question: string,
     ask: (input: {
       source: { file: string; version: string };

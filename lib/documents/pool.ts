@@ -6,7 +6,15 @@ import type { Answer, Input, Jobs, Message, Output } from './jobs';
 const MOST_WAITING = 256;
 const IDLE_MS = 30_000;
 
+/** Whom a job is for. */
+export interface Waiter {
+  readonly who: string;
+  /** Whether nobody wants the answer any more. */
+  readonly gone?: () => boolean;
+}
+
 interface Task {
+  readonly waiter: Waiter | undefined;
   readonly job: { name: keyof Jobs; input: unknown };
   readonly finish: (answer: Answer<unknown>) => void;
 }
@@ -39,15 +47,20 @@ export class WorkerPool {
     return [...this.#seats].map(({ worker }) => worker);
   }
 
-  run<Name extends keyof Jobs>(name: Name, input: Input<Name>): Promise<Answer<Output<Name>>> {
+  run<Name extends keyof Jobs>(
+    name: Name,
+    input: Input<Name>,
+    waiter?: Waiter,
+  ): Promise<Answer<Output<Name>>> {
     if (this.#closed || this.#queue.length >= this.mostWaiting) {
-      const headers = { 'Retry-After': '2' };
       return Promise.reject(
-        new Refusal(503, 'Too many documents are waiting to be parsed. Try again shortly.', { headers }),
+        new Refusal('unavailable', 'Too many documents are waiting to be parsed. Try again shortly.', {
+          retrySeconds: 2,
+        }),
       );
     }
     return new Promise((finish) => {
-      this.#queue.push({ job: { name, input }, finish: finish as Task['finish'] });
+      this.#queue.push({ waiter, job: { name, input }, finish: finish as Task['finish'] });
       this.#dispatch();
     });
   }

@@ -1,9 +1,9 @@
 import type { Request } from 'express';
 import { CbacError, Refusal } from '../common/errors';
-import type { Core } from './core';
+import type { Core } from '../library/core';
 
 function tooLarge(uploadBytes: number): Refusal {
-  return new Refusal(413, `The body is larger than the limit uploadBytes (${uploadBytes} bytes).`, {
+  return new Refusal('too-large', `The body is larger than the limit uploadBytes (${uploadBytes} bytes).`, {
     limit: 'uploadBytes',
   });
 }
@@ -12,7 +12,7 @@ function collect(req: Request, uploadBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let length = 0;
-    const cutOff = (): void => reject(new Refusal(400, 'The upload was cut off.'));
+    const cutOff = (): void => reject(new Refusal('malformed', 'The upload was cut off.'));
     const take = (chunk: Buffer): void => {
       length += chunk.length;
       if (length <= uploadBytes) return void chunks.push(chunk);
@@ -35,8 +35,8 @@ export async function readBody({ settings, events }: Core, req: Request): Promis
     'content-length': length,
   } = req.headers;
   if (coding.toLowerCase() !== 'identity')
-    throw new Refusal(415, 'Send the document itself, with no Content-Encoding.');
-  if (range !== undefined) throw new Refusal(400, 'Send the whole document, with no Content-Range.');
+    throw new Refusal('unsupported', 'Send the document itself, with no Content-Encoding.');
+  if (range !== undefined) throw new Refusal('malformed', 'Send the whole document, with no Content-Range.');
   if (Number(length) > uploadBytes) throw tooLarge(uploadBytes);
   if (!req.readableDidRead && !req.readableEnded && !req.readableEncoding) return collect(req, uploadBytes);
 
@@ -53,7 +53,7 @@ export async function readBody({ settings, events }: Core, req: Request): Promis
     ),
   );
   throw new Refusal(
-    415,
+    'unsupported',
     `${cause}, so nothing was stored. Send it with "Content-Type: application/xml", or have the guard mounted first.`,
   );
 }

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { Request, Response } from 'express';
 import type { Refusal } from '../common/errors';
 import type { DecisionEvent } from '../types';
-import type { Core } from './core';
+import type { Core } from '../library/core';
 import { sendPage } from './page';
 
 // It never names the path, so that a closed folder and an absent one give the same page.
@@ -40,7 +40,8 @@ const WORDINGS: Readonly<Record<number, Wording>> = {
 const OTHERWISE: Wording = ['That did not work', 'Go back, check the address or the form, and try again.'];
 
 export function sendErrorPage(core: Core, req: Request, res: Response, refusal: Refusal): void {
-  const { status, message: detail, extra } = refusal;
+  const { message: detail, extra } = refusal;
+  const status = res.statusCode;
   const [title, advice] = WORDINGS[status] ?? OTHERWISE;
   const decision = res.locals.cbac as DecisionEvent | undefined;
   sendPage({ core, req, res }, TEMPLATE, {

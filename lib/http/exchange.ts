@@ -1,10 +1,9 @@
 import type { Request, Response } from 'express';
-import { Refusal } from '../common/errors';
 import { countUse } from '../policy/reorder';
 import type { DecisionEvent, Mode } from '../types';
-import { policyIds, type Ruling } from './access';
-import type { Core } from './core';
-import type { Visit } from './visit';
+import { policyIds, type Ruling } from '../library/rule';
+import type { Core } from '../library/core';
+import { denial, type Visit } from '../library/visit';
 
 /** One authenticated request on its way through. */
 export interface Exchange {
@@ -14,21 +13,6 @@ export interface Exchange {
   readonly visit: Visit;
   /** The URL's path under the mount, decoded. */
   readonly path: string;
-}
-
-/** A refusal because nobody is logged in, as opposed to a login that failed. */
-export class LoginNeeded extends Refusal {
-  constructor() {
-    super(401, 'You need to log in for this.');
-  }
-}
-
-export function denial({ asker }: Visit): Refusal {
-  if (asker.id === undefined) return new LoginNeeded();
-  return new Refusal(
-    403,
-    'lockedOut' in asker ? 'Your account is not active.' : 'Your credentials do not allow this.',
-  );
 }
 
 /** Counts what took effect and tells the listeners; then refuses, if that is the ruling. */

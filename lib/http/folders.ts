@@ -1,8 +1,8 @@
 import { cleanPath, type Folder } from '../documents/folder';
-import { UNREACHABLE } from './access';
+import { UNREACHABLE } from '../library/rule';
 import { enforce, type Exchange } from './exchange';
 import { encodePath, mountOf, queryOf } from './headers';
-import { isListed, listFolder } from './listing';
+import { isListed, listFolder } from '../library/listing';
 import { sendListingPage } from './listing-page';
 import { sendText } from './page';
 

@@ -1,8 +1,10 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { Refusal } from '../common/errors';
-import { rule, UNREACHABLE, whileChanging } from './access';
-import type { Core } from './core';
-import { enforce, LoginNeeded, type Exchange } from './exchange';
+import { rule, UNREACHABLE, whileChanging } from '../library/rule';
+import type { Core } from '../library/core';
+import { enforce, type Exchange } from './exchange';
+import { LoginNeeded } from '../library/visit';
+import { HttpRefusal } from './answers';
 import { redirectToListing, sendListing } from './folders';
 import { queryOf, setPrivate } from './headers';
 import { refuse } from './refusals';
@@ -19,7 +21,7 @@ function pathOf(req: Request): string {
     // Express shows the mount itself as "/", with or without its slash.
     return path === '/' && !/^[^?#]*\/([?#]|$)/.test(req.originalUrl) ? '' : path;
   } catch {
-    throw new Refusal(400, 'The URL cannot be decoded.');
+    throw new Refusal('malformed', 'The URL cannot be decoded.');
   }
 }
 
@@ -32,13 +34,13 @@ async function read(exchange: Exchange, retrieve: Retrieve): Promise<void> {
 
   const ruling = target ? await rule(core, visit, 'read', target) : UNREACHABLE;
   enforce(exchange, 'read', target?.path ?? path, ruling);
-  if (target?.kind !== 'file') throw new Refusal(404, 'There is no such document.');
+  if (target?.kind !== 'file') throw new Refusal('absent', 'There is no such document.');
   if (!res.destroyed) await retrieve(req, res, target, ruling);
 }
 
 async function answer(core: Core, req: Request, res: Response, retrieve: Retrieve): Promise<void> {
   if (!METHODS.includes(req.method)) {
-    throw new Refusal(405, 'This method is not supported here.', { headers: { Allow: METHODS.join(', ') } });
+    throw new HttpRefusal('method', 'This method is not supported here.', { Allow: METHODS.join(', ') });
   }
   const path = pathOf(req);
   const visit = await visitOf(core, req);

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import type { Core } from './core';
+import type { Core } from '../library/core';
 
 /** Each is absent where the site has no such page. */
 export interface Links {

@@ -2,7 +2,7 @@ import { cleanPath } from '../documents/folder';
 import type { Exchange } from './exchange';
 import { encodePath, mountOf } from './headers';
 import { keepingLogin } from './links';
-import type { ListedEntry } from './listing';
+import type { ListedEntry } from '../library/listing';
 import { sendPage } from './page';
 
 const TOP = 'Documents';

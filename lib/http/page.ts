@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import type { Request, Response } from 'express';
 import Mustache from 'mustache';
 import { escapeText } from '../common/markup';
-import type { Core } from './core';
+import type { Core } from '../library/core';
 import { mountOf } from './headers';
-import { LAYOUT } from './layout';
+import { LAYOUT } from '../html/layout';
 import { endAfterUpload } from './linger';
 import { keepingLogin, linksOf } from './links';
-import { STYLE } from './style';
+import { STYLE } from '../html/style';
 
 const STYLE_HASH = createHash('sha256').update(STYLE).digest('base64');
 const POLICY = `default-src 'none'; style-src 'sha256-${STYLE_HASH}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;

@@ -2,22 +2,22 @@ import { STATUS_CODES } from 'node:http';
 import type { NextFunction, Request, Response } from 'express';
 import { CbacError, Refusal } from '../common/errors';
 import { FileChanged } from '../documents/folder';
-import type { Core } from './core';
+import type { Core } from '../library/core';
+import { answerTo } from './answers';
 import { sendErrorPage } from './error-page';
-import { LoginNeeded } from './exchange';
 import { clearDocumentHeaders } from './headers';
 import { loginUrlFor } from './links';
 import { isBrowser, sendText } from './page';
 
-const RETRY = { headers: { 'Retry-After': '2' } };
+const RETRY = { retrySeconds: 2 };
 
 function asRefusal(core: Core, error: unknown): Refusal | undefined {
   if (error instanceof Refusal) return error;
   if (error instanceof FileChanged)
-    return new Refusal(503, 'The document keeps changing. Try again shortly.', RETRY);
+    return new Refusal('unavailable', 'The document keeps changing. Try again shortly.', RETRY);
   if (!(error instanceof CbacError) || error.code !== 'ERR_CBAC_UNAVAILABLE') return undefined;
   core.events.report(error);
-  return new Refusal(503, 'Logins cannot be checked just now. Try again shortly.', RETRY);
+  return new Refusal('unavailable', 'Logins cannot be checked just now. Try again shortly.', RETRY);
 }
 
 /** Answers a refusal; only an unexpected error goes on to the host. */
@@ -31,14 +31,14 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
       typeof error === 'object' && error ? error : new Error(`xml-cbac: ${String(error)} was thrown`),
     );
 
-  const { status, message: detail, extra } = refusal;
+  const { message: detail, extra } = refusal;
+  const { status, headers } = answerTo(refusal, core.authenticator.challenges);
   const { loginUrl } = core.settings;
-  if (refusal instanceof LoginNeeded && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
+  if (refusal.kind === 'login-needed' && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
     return res.redirect(302, loginUrlFor(loginUrl, req));
   }
   res.statusCode = status;
-  if (status === 401) res.setHeader('WWW-Authenticate', core.authenticator.challenges);
-  for (const [name, value] of Object.entries(extra.headers ?? {})) res.setHeader(name, value);
+  for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
   if (isBrowser(req)) return sendErrorPage(core, req, res, refusal);
   const title = STATUS_CODES[status] ?? 'Error';
   const problem = { type: 'about:blank', title, status, detail, limit: extra.limit, faults: extra.faults };

@@ -2,8 +2,8 @@ import type { Request, Response } from 'express';
 import { Refusal } from '../common/errors';
 import type { StoredFile } from '../documents/folder';
 import type { KeptFile } from '../documents/much-read';
-import type { Ruling } from './access';
-import type { Core } from './core';
+import type { Ruling } from '../library/rule';
+import type { Core } from '../library/core';
 import { contentTypeOf, DOCUMENT_POLICY, etagOf, listsEtag } from './headers';
 import { staticFiles } from './static-files';
 
@@ -29,7 +29,7 @@ function finish(req: Request, res: Response, type: string, bytes: Uint8Array): u
 function sendView(req: Request, res: Response, { bytes, etag }: NonNullable<Ruling['view']>): undefined {
   const wanted = req.headers['if-match'];
   if (wanted !== undefined && !listsEtag(wanted, etag, false)) {
-    throw new Refusal(412, 'The document is not the version that the request asks for.');
+    throw new Refusal('stale', 'The document is not the version that the request asks for.');
   }
   res.setHeader('Cbac-View', 'partial');
   res.setHeader('ETag', etag);
@@ -59,7 +59,7 @@ export function objectRetrieval({ documents, muchRead }: Core): Retrieve {
   return (req, res, target, { outcome, view, examined = false }) => {
     res.setHeader('Content-Security-Policy', DOCUMENT_POLICY);
     if (view) return sendView(req, res, view);
-    if (outcome !== 'granted') throw new Refusal(500, 'The view is missing.');
+    if (outcome !== 'granted') throw new Refusal('broken', 'The view is missing.');
     const { range, 'if-match': ifMatch, 'if-unmodified-since': ifUnmodified } = req.headers;
     const kept = (range ?? ifMatch ?? ifUnmodified) === undefined ? muchRead.get(target) : undefined;
     return kept ? sendKept(req, res, target, kept) : serve(req, res, target, examined);

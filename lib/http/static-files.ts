@@ -3,6 +3,7 @@ import express, { type Request, type Response } from 'express';
 import { Refusal } from '../common/errors';
 import { versionOf } from '../common/files';
 import { FileChanged, type StoredFile } from '../documents/folder';
+import { HttpRefusal } from './answers';
 import { clearDocumentHeaders, encodePath, etagOf } from './headers';
 import { quickStream } from './quick-stream';
 
@@ -30,11 +31,12 @@ function cutOffIfEdited(stream: ReadStream, descriptor: number, { stats }: Store
 function failureOf(error: unknown, res: Response): unknown {
   const { status } = (error ?? {}) as { status?: number };
   if (status === 404) return new FileChanged();
-  if (status === 412) return new Refusal(412, 'The document is not the version that the request asks for.');
-  if (status === 403) return new Refusal(404, 'There is no such document.');
+  if (status === 412)
+    return new Refusal('stale', 'The document is not the version that the request asks for.');
+  if (status === 403) return new Refusal('absent', 'There is no such document.');
   if (status !== 416) return error;
   const headers = { 'Content-Range': String(res.getHeader('Content-Range')) };
-  return new Refusal(416, 'The range lies outside the document.', { headers });
+  return new HttpRefusal('range', 'The range lies outside the document.', headers);
 }
 
 /**

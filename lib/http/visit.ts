@@ -1,21 +1,9 @@
 import type { Request } from 'express';
 import { LRUCache } from 'lru-cache';
 import { CbacError, Refusal } from '../common/errors';
-import type { Asker } from '../identity/authenticate';
 import { parseAddress, type Address } from '../policy/addresses';
-import type { Warehouse } from '../warehouse/load';
-import type { Core } from './core';
-
-/** Who is asking, when and from where, under the warehouse that their request started with. */
-export interface Visit {
-  readonly warehouse: Warehouse;
-  readonly asker: Asker;
-  readonly date: string;
-  /** Absent when it cannot be known. */
-  readonly ip: Address | undefined;
-  /** The address that Express gives, trusted or not. */
-  readonly peer: string;
-}
+import type { Visit } from '../library/visit';
+import type { Core } from '../library/core';
 
 const addresses = new LRUCache<string, Address>({
   max: 5000,
@@ -38,7 +26,7 @@ function addressOf(core: Core, req: Request, peer: string): Address | undefined 
 
 /** Authenticates and mines credentials. Refuses with 401, 429 or 503. */
 export async function visitOf(core: Core, req: Request): Promise<Visit> {
-  if (core.closed) throw new Refusal(503, 'The server is shutting down.');
+  if (core.closed) throw new Refusal('unavailable', 'The server is shutting down.');
   const warehouse = core.warehouse.fresh() ?? (await core.warehouse.current());
   const [date, peer] = [core.clock.today(), req.ip ?? ''];
   const asker = await core.authenticator.authenticate(req, { types: warehouse.types, date, peer });

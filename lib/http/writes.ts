@@ -3,11 +3,12 @@ import { FileChanged, type Target } from '../documents/folder';
 import { isDtdFile } from '../documents/kinds';
 import { removeDocument, storeDocument } from '../documents/write';
 import { topicSearch } from '../policy/catalog';
-import { couldAllow, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './access';
+import { couldAllow, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from '../library/rule';
 import { readBody } from './body';
-import { denial, enforce, type Exchange } from './exchange';
+import { enforce, type Exchange } from './exchange';
+import { denial } from '../library/visit';
 import { encodePath, etagOf, listsEtag, mountOf } from './headers';
-import { checkSameDtd, examineUpload, invalid } from './upload-checks';
+import { checkSameDtd, examineUpload, invalid } from '../library/upload-checks';
 
 const CONFLICT = 'A folder is in the way of this document, or a document in the way of its folder.';
 
@@ -30,7 +31,7 @@ function checkPreconditions({ req }: Exchange, target: Target): void {
     (ifNoneMatch !== undefined && lists(ifNoneMatch, true))
   ) {
     throw new Refusal(
-      412,
+      'stale',
       'The stored document is not the version that the request expects. Fetch it again.',
     );
   }
@@ -52,7 +53,7 @@ async function judgeStored(exchange: Exchange): Promise<{ target: Target; ruling
     req.method === 'PUT' && target.kind === 'missing' && !isFolder && couldAllow(visit, 'write', target.path);
   const ruling = isNew ? undefined : await ruleOnStored(core, visit, target);
   if (ruling) refuseIfDenied(exchange, found.path, ruling);
-  if (isFolder && req.method === 'PUT') throw new Refusal(409, CONFLICT);
+  if (isFolder && req.method === 'PUT') throw new Refusal('conflict', CONFLICT);
   checkPreconditions(exchange, target);
   return { target, ruling };
 }
@@ -62,8 +63,8 @@ async function onDisk<T>({ core }: Exchange, target: Target, work: Promise<T>): 
   try {
     return await work;
   } catch (cause) {
-    if (hasCode(cause, 'ENOTDIR', 'EEXIST', 'EISDIR')) throw new Refusal(409, CONFLICT);
-    if (hasCode(cause, 'ENAMETOOLONG')) throw new Refusal(400, 'A name in the path is too long.');
+    if (hasCode(cause, 'ENOTDIR', 'EEXIST', 'EISDIR')) throw new Refusal('conflict', CONFLICT);
+    if (hasCode(cause, 'ENAMETOOLONG')) throw new Refusal('malformed', 'A name in the path is too long.');
     if (hasCode(cause, 'ENOENT')) throw new FileChanged();
     if (!hasCode(cause, 'ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS', 'EACCES', 'EPERM', 'EIO', 'ELOCKED'))
       throw cause;
@@ -71,10 +72,10 @@ async function onDisk<T>({ core }: Exchange, target: Target, work: Promise<T>): 
       new CbacError('ERR_CBAC_WRITE', `Cannot write ${quote(target.path)}: ${messageOf(cause)}`, { cause }),
     );
     if (hasCode(cause, 'ELOCKED'))
-      throw new Refusal(503, 'The document is being written by someone else. Try again shortly.');
+      throw new Refusal('unavailable', 'The document is being written by someone else. Try again shortly.');
     if (hasCode(cause, 'ENOSPC', 'EDQUOT', 'EFBIG'))
-      throw new Refusal(507, 'The server has no room for the document.');
-    throw new Refusal(500, 'The server cannot write here. The administrator has been told.');
+      throw new Refusal('full', 'The server has no room for the document.');
+    throw new Refusal('broken', 'The server cannot write here. The administrator has been told.');
   } finally {
     if (isDtdFile(target.path)) core.contents.dtdWritten();
   }
@@ -106,7 +107,8 @@ async function store(exchange: Exchange, bytes: Buffer): Promise<void> {
 export async function put(exchange: Exchange): Promise<void> {
   // Judged before the body is read, so that nobody can fill memory with what they may not write.
   await whileChanging(() => judgeStored(exchange));
-  if (/\p{Cc}/u.test(exchange.path)) throw new Refusal(400, 'A name in the path holds a control character.');
+  if (/\p{Cc}/u.test(exchange.path))
+    throw new Refusal('malformed', 'A name in the path holds a control character.');
   const bytes = await readBody(exchange.core, exchange.req);
   await whileChanging(() => store(exchange, bytes));
 }
@@ -116,7 +118,7 @@ export function remove(exchange: Exchange): Promise<void> {
     const { target, ruling = UNREACHABLE } = await judgeStored(exchange);
     if (target.kind === 'file') return { target, ruling };
     enforce(exchange, 'write', target.path, ruling);
-    throw new Refusal(404, 'There is no such document.');
+    throw new Refusal('absent', 'There is no such document.');
   };
   return whileChanging(async () => {
     const { target } = await judge();

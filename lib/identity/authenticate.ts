@@ -67,5 +67,5 @@ export class Authenticator {
 
 function orRefuse(subject: Subject | undefined): Subject {
   if (subject) return subject;
-  throw new Refusal(401, 'The user name or password is wrong, or the account is not active.');
+  throw new Refusal('login-failed', 'The user name or password is wrong, or the account is not active.');
 }

@@ -12,7 +12,7 @@ export interface LockedOut {
 }
 
 function badCredentials(): Refusal {
-  return new Refusal(401, 'Your credentials are not valid here. Tell the administrator.');
+  return new Refusal('login-failed', 'Your credentials are not valid here. Tell the administrator.');
 }
 
 function statedSubject(

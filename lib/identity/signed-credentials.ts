@@ -34,8 +34,7 @@ interface Verified {
 }
 
 function badToken(reason: string): Refusal {
-  const headers = { 'WWW-Authenticate': 'Bearer error="invalid_token"' };
-  return new Refusal(401, `The token is not accepted: ${reason}.`, { headers });
+  return new Refusal('token-failed', `The token is not accepted: ${reason}.`);
 }
 
 function keysOf({ name, keys }: Authority): JWTVerifyGetKey {

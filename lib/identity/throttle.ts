@@ -25,11 +25,14 @@ function pairOf(id: string, ip: string): string {
 }
 
 function tooMany(name: LimitName, seconds: number): Refusal {
-  const headers = { 'Retry-After': String(Math.max(1, Math.ceil(seconds))) };
-  return new Refusal(429, `Too many failed logins (the limit ${name}). Wait a minute, then try again.`, {
-    headers,
-    limit: name,
-  });
+  return new Refusal(
+    'throttled',
+    `Too many failed logins (the limit ${name}). Wait a minute, then try again.`,
+    {
+      retrySeconds: seconds,
+      limit: name,
+    },
+  );
 }
 
 /** Counts failed logins, and shares out the time that checking passwords takes. */
@@ -96,8 +99,8 @@ export class Throttle {
   async #inLane<T>(network: string, work: () => Promise<T>): Promise<T> {
     const lane = this.#lanes.get(network) ?? { run: limit(AT_ONCE), waiting: 0 };
     if (lane.waiting >= MOST_WAITING.fromOneAddress || this.#waiting >= MOST_WAITING.inAll) {
-      throw new Refusal(503, 'Too many logins are waiting. Try again shortly.', {
-        headers: { 'Retry-After': '5' },
+      throw new Refusal('unavailable', 'Too many logins are waiting. Try again shortly.', {
+        retrySeconds: 5,
       });
     }
     this.#lanes.set(network, lane);

@@ -1,5 +1,5 @@
 import { eachPaced } from '../common/pace';
-import type { Core } from '../http/core';
+import type { Core } from '../library/core';
 import { append } from '../policy/ap-files';
 import { namesOf, testsOf, type Operand } from '../policy/conditions/syntax';
 import type { Policy } from '../policy/policies';

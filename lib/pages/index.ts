@@ -1,6 +1,6 @@
 import type { Request, Router } from 'express';
 import { checkOptions, is, required, wholeNumber, type Rule } from '../common/option-checks';
-import { coreOf } from '../http/core';
+import { coreOf } from '../library/core';
 import { mountOf } from '../http/headers';
 import type { Surroundings } from '../http/page';
 import type { XmlCbac } from '../types';

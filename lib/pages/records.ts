@@ -1,6 +1,6 @@
 import { digest } from '../common/digest';
 import { hasCode, Refusal } from '../common/errors';
-import type { Core } from '../http/core';
+import type { Core } from '../library/core';
 import { isUserId } from '../warehouse/formats/credentials';
 import type { UserRecord } from '../warehouse/store';
 
@@ -22,7 +22,7 @@ export async function changeRecord(
   id: string,
   change: (stored: UserRecord | undefined) => UserRecord | undefined,
 ): Promise<boolean> {
-  if (!core.users.edit) throw new Refusal(409, MANAGED_ELSEWHERE);
+  if (!core.users.edit) throw new Refusal('conflict', MANAGED_ELSEWHERE);
   if (!isUserId(id)) return false;
   let changed = false;
   try {

@@ -1,11 +1,11 @@
 import express, { type Request, type Response, type Router } from 'express';
 import type { Rule } from '../common/option-checks';
-import type { Core } from '../http/core';
-import { LoginNeeded } from '../http/exchange';
+import type { Core } from '../library/core';
+import { LoginNeeded, type Visit } from '../library/visit';
 import { mountOf, queryOf, setPrivate } from '../http/headers';
 import { surround, type Surroundings } from '../http/page';
 import { refuse } from '../http/refusals';
-import { visitOf, type Visit } from '../http/visit';
+import { visitOf } from '../http/visit';
 import { checkSameOrigin, readForm } from './forms/posts';
 
 /** One authenticated request for a page. `site` is what its router was set up with. */

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import express from 'express';
 import { checkOptions, is, optionError } from '../common/option-checks';
-import { coreOf } from '../http/core';
+import { coreOf } from '../library/core';
 import { accountOf } from '../identity/credential-mining';
 import { xmlCbac } from '../index';
 import type { XmlCbac } from '../types';

@@ -57,8 +57,8 @@ export class LiveWarehouse {
     if (!this.fresh() && !this.unreachable && !this.#closed) await (this.last ? this.#poll() : this.#turn);
     const warehouse = this.fresh();
     if (warehouse) return warehouse;
-    throw new Refusal(503, 'The access policies are not available. Try again shortly.', {
-      headers: { 'Retry-After': '2' },
+    throw new Refusal('unavailable', 'The access policies are not available. Try again shortly.', {
+      retrySeconds: 2,
     });
   }
 

@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
 import { CbacError } from '../../common/errors';
-import type { Core } from '../../http/core';
+import type { Core } from '../../library/core';
 import { exitWithFaults } from '../exit';
 import { globalsOf, requireDocuments, withCore } from '../open';
-import { printJson, withExamples } from '../output';
-import { checkDocuments, fileDocuments } from './documents';
-import { asFindings, SEVERITIES, type Finding, type Library } from './finding';
-import { checkIdlePolicies } from './idle-policies';
-import { checkLogouts } from './logout';
-import { checkParts } from './parts';
-import { checkNamedUsers, checkPeople } from './people';
-import { runPolicyTests } from './policy-tests';
+import { noteWarning, printJson, progress, withExamples } from '../output';
+import { checkDocuments, fileDocuments } from '../../analysis/check/documents';
+import { asFindings, SEVERITIES, type Finding, type Library } from '../../analysis/check/finding';
+import { checkIdlePolicies } from '../../analysis/check/idle-policies';
+import { checkLogouts } from '../../analysis/check/logout';
+import { checkParts } from '../../analysis/check/parts';
+import { checkNamedUsers, checkPeople } from '../../analysis/check/people';
+import { runPolicyTests } from '../../analysis/check/policy-tests';
 import { printReport, type CheckReport, type Counts, type Reported } from './report';
-import { checkSelfAsserted } from './self-asserted';
-import { sourceLines } from './source-lines';
-import { checkWriters } from './writers';
+import { checkSelfAsserted } from '../../analysis/check/self-asserted';
+import { sourceLines } from '../../analysis/check/source-lines';
+import { checkWriters } from '../../analysis/check/writers';
 
 async function checkPolicies(library: Library): Promise<Finding[]> {
   const idle = checkIdlePolicies(library);
@@ -39,8 +39,8 @@ async function checkAll(core: Core): Promise<{ checked: Counts | null; findings:
     return { checked: null, findings: asFindings('warehouse', error.faults) };
   }
   const warehouse = await core.warehouse.current();
-  const { files, findings: unfiled } = await fileDocuments(core, warehouse);
-  const library = { core, warehouse, files };
+  const { files, findings: unfiled } = await fileDocuments(core, warehouse, noteWarning);
+  const library = { core, warehouse, files, progress };
   const { people, findings: ofPeople } = await checkPeople(library);
   const ofDocuments = await checkDocuments(library);
   const ofPolicies = await checkPolicies(library);

@@ -1,6 +1,6 @@
 import { counted } from '../../common/words';
 import { harmless, paint, placeOf, printPainted } from '../output';
-import type { Finding } from './finding';
+import type { Finding } from '../../analysis/check/finding';
 
 export interface Counts {
   readonly documents: number;

@@ -1,7 +1,8 @@
 import { writeAttributes, XML_DECLARATION } from '../../common/markup';
 import type { DocumentFolder, StoredFile } from '../../documents/folder';
 import { append } from '../../policy/ap-files';
-import { childrenOf } from '../files';
+import { childrenOf } from '../../documents/walk';
+import { noteWarning } from '../output';
 import type { DtdSurvey } from './dtds';
 
 /** A top folder, or `.` for the files that lie loose at the top. */
@@ -28,7 +29,7 @@ function folderOf(path: string): string {
 
 export function starterTopics(documents: DocumentFolder, files: readonly StoredFile[]): StarterTopic[] {
   const top = documents.locate('');
-  const folders = (top ? childrenOf(documents, top) : [])
+  const folders = (top ? childrenOf(documents, top, noteWarning) : [])
     .filter(({ kind, path }) => kind === 'folder' && fitsXml(path))
     .map(({ path }) => path);
   if (folders.length === 0 || files.some(({ path }) => folderOf(path) === TOP)) folders.push(TOP);

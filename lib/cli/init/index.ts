@@ -13,12 +13,12 @@ import { quote } from '../../common/errors';
 import { isWithin } from '../../common/files';
 import { counted } from '../../common/words';
 import { DocumentFolder } from '../../documents/folder';
-import { settingsOf, type Settings } from '../../http/settings';
+import { settingsOf, type Settings } from '../../library/settings';
 import { CATALOG_FILE, TYPES_FILE } from '../../warehouse/folder-store';
 import { WrongCall } from '../exit';
-import { filesUnder } from '../files';
+import { filesUnder } from '../../documents/walk';
 import { globalsOf, optionsOf, requireDocuments, rootOf, type Globals } from '../open';
-import { note, placeOf, print, printJson, withExamples } from '../output';
+import { noteWarning, note, placeOf, print, printJson, withExamples } from '../output';
 import { fitsXml, starterCatalog, starterTopics } from './catalog';
 import { surveyDtds } from './dtds';
 import { IGNORED, STARTER_TYPES, starterPolicies, starterTests } from './starters';
@@ -61,7 +61,7 @@ async function writeWarehouse(maker: Maker, warehouse: string, documents: Docume
     maker.kept.push(fileOf(CATALOG_FILE));
     return wroteTypes;
   }
-  const files = filesUnder(documents);
+  const files = filesUnder(documents, noteWarning);
   const [topics, dtds] = [starterTopics(documents, files), await surveyDtds(documents, files)];
   maker.file(fileOf(CATALOG_FILE), starterCatalog(topics, dtds));
   if (dtds.lost[0] !== undefined) {

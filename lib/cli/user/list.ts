@@ -1,5 +1,5 @@
 import { counted } from '../../common/words';
-import { sortByName } from '../../http/sorting';
+import { sortByName } from '../../common/sorting';
 import { accountOf, isActive, type Account } from '../../identity/credential-mining';
 import type { CredentialTypes } from '../../policy/credential-types';
 import type { Claim } from '../../policy/credentials';

@@ -1,7 +1,7 @@
 import limit from 'p-limit';
 import { CbacError, hasCode, quote } from '../../common/errors';
 import { nearest } from '../../common/nearest';
-import type { Core } from '../../http/core';
+import type { Core } from '../../library/core';
 import { accountOf, isActive, type Account } from '../../identity/credential-mining';
 import type { CredentialTypes } from '../../policy/credential-types';
 import type { UserRecord, UserStore } from '../../warehouse/store';

@@ -12,17 +12,32 @@ import { view } from './view.mjs';
 import { checkXPaths, select } from './xpath.mjs';
 
 const MOST_HEAP_BYTES = 128 * 1024 * 1024;
-const jobs: Jobs = { tree, checkXPaths, view, select, validate, externalDtd };
+type Job = (input: never) => unknown;
+const jobs: Partial<Record<string, Job>> = {
+  tree,
+  checkXPaths,
+  view,
+  select,
+  validate,
+  externalDtd,
+} satisfies Partial<Jobs>;
+
+/** A job that a host may never use has a folder of its name, and is loaded when it is first asked for. */
+async function load(name: string): Promise<Job> {
+  const exported = (await import(`./${name}/index.mjs`)) as Record<string, Job>;
+  return (jobs[name] = exported[name] as Job);
+}
 
 function send(message: Message, transfer: ArrayBuffer[] = []): void {
   parentPort?.postMessage(message, transfer);
 }
 
-parentPort?.on('message', ({ name, input }: { name: keyof Jobs; input: never }) => {
+async function work({ name, input }: { name: keyof Jobs; input: never }): Promise<void> {
   let answer: Answer<unknown>;
   let sound = true;
   try {
-    answer = { value: jobs[name](input), dependencies: takeDependencies() };
+    const job = jobs[name] ?? (await load(name));
+    answer = { value: job(input), dependencies: takeDependencies() };
   } catch (error) {
     sound = error instanceof Failed;
     const unexpected: Failure = {
@@ -38,5 +53,7 @@ parentPort?.on('message', ({ name, input }: { name: keyof Jobs; input: never }) 
   const bytes = (answer.value as View | undefined)?.body?.bytes;
   // After an unexpected error, libxml2's memory is not to be trusted.
   send({ answer, grown: !sound || heapBytes() > MOST_HEAP_BYTES }, bytes && [bytes.buffer as ArrayBuffer]);
-});
+}
+
+parentPort?.on('message', (job: Parameters<typeof work>[0]) => void work(job));
 send('ready');

@@ -45,7 +45,7 @@ async function apFileOf({ query, visit }: ConsoleCall): Promise<ApFile> {
     );
     if (length > most) [chosen, most] = [apFile, length];
   });
-  if (!chosen) throw new Refusal(404, `There is no credential type ${quote(name ?? '')}.`);
+  if (!chosen) throw new Refusal('absent', `There is no credential type ${quote(name ?? '')}.`);
   return chosen;
 }
 

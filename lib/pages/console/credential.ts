@@ -41,7 +41,7 @@ async function placeOf(call: ConsoleCall): Promise<Place> {
   // After somebody else's edit, that place may hold another credential or none.
   const stored = record.claims[asked]?.type === name ? record.claims[asked] : undefined;
   const type = name === ANYONE.name ? undefined : visit.warehouse.types.get(name);
-  if (!type && !stored) throw new Refusal(404, 'There is no such credential.');
+  if (!type && !stored) throw new Refusal('absent', 'There is no such credential.');
   return { record, name, type, stored, at: stored ? asked : record.claims.length };
 }
 

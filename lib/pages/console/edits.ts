@@ -17,7 +17,7 @@ const MOST_NAMED = 5;
 export async function personOf({ site, query, visit }: ConsoleCall): Promise<Person> {
   const id = query.get('id') ?? '';
   const person = id === '' ? undefined : await site.roster.read(id, visit);
-  if (!person) throw new Refusal(404, `There is no record for ${quote(id)}.`);
+  if (!person) throw new Refusal('absent', `There is no record for ${quote(id)}.`);
   return person;
 }
 
@@ -31,7 +31,7 @@ export function whyFixed({ core, visit }: ConsoleCall, { id, record }: Person): 
 
 export function editableRecord(call: ConsoleCall, person: Person): UserRecord {
   const why = whyFixed(call, person);
-  if (why || !person.record) throw new Refusal(409, why ?? CHANGED_MEANWHILE);
+  if (why || !person.record) throw new Refusal('conflict', why ?? CHANGED_MEANWHILE);
   return person.record;
 }
 

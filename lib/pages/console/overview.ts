@@ -95,11 +95,11 @@ export async function settle(call: ConsoleCall): Promise<void> {
   const { core, site, form, res, visit } = call;
   const verdict = form.get('verdict');
   if (verdict !== 'approve' && verdict !== 'refuse')
-    throw new Refusal(400, 'The verdict must be approve or refuse.');
+    throw new Refusal('malformed', 'The verdict must be approve or refuse.');
   const record = editableRecord(call, await personOf(call));
   const approved = verdict === 'approve';
   if (approved && claimsReservedId(call, record))
-    throw new Refusal(409, 'This id is reserved, so it cannot be approved.');
+    throw new Refusal('conflict', 'This id is reserved, so it cannot be approved.');
   // A store removes whatever is there. Disabling first makes a rival approval fail, or else this refusal.
   if (
     record.status !== 'pending' ||

@@ -1,6 +1,6 @@
 import type { CbacError, Fault } from '../../common/errors';
 import { counted } from '../../common/words';
-import type { Core } from '../../http/core';
+import type { Core } from '../../library/core';
 import { capitalised } from '../forms/fields';
 import { showConsole, timeWriter, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';

@@ -1,9 +1,9 @@
 import { hasCode, type CbacError } from '../../common/errors';
 import { eachPaced, rest, tired } from '../../common/pace';
 import { SharedWork } from '../../common/shared-work';
-import type { Core } from '../../http/core';
-import { sortByName } from '../../http/sorting';
-import type { Visit } from '../../http/visit';
+import type { Core } from '../../library/core';
+import { sortByName } from '../../common/sorting';
+import type { Visit } from '../../library/visit';
 import { accountOf, isActive, type Account } from '../../identity/credential-mining';
 import { fold } from '../../policy/properties';
 

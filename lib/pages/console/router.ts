@@ -1,8 +1,7 @@
 import type { Router } from 'express';
 import { quote, Refusal } from '../../common/errors';
-import type { Core } from '../../http/core';
-import { denial } from '../../http/exchange';
-import type { Visit } from '../../http/visit';
+import type { Core } from '../../library/core';
+import { denial, type Visit } from '../../library/visit';
 import { routerOf, type Routes } from '../routing';
 import { reorderNow, showApFile } from './ap-files';
 import { saveCredential, showCredential } from './credential';
@@ -42,7 +41,7 @@ export function consoleRouter(
     if (asker.id === undefined || 'lockedOut' in asker) throw denial(visit);
     if (!admins.has(asker.id))
       throw new Refusal(
-        403,
+        'denied',
         `The console is for administrators, and you are logged in as ${quote(asker.id)}.`,
       );
   };

@@ -26,13 +26,13 @@ export function checkSameOrigin(req: Request): void {
   if (site === 'none' ? isOwn(req, req.get('Origin') ?? req.get('Referer') ?? '') : site === 'same-origin')
     return;
   throw new Refusal(
-    403,
+    'denied',
     'This form was not sent from this site’s own page (by its Sec-Fetch-Site or Origin header), so nothing was changed.',
   );
 }
 
 function tooLarge(): Refusal {
-  return new Refusal(413, `The form is larger than ${FORM_BYTES} bytes.`);
+  return new Refusal('too-large', `The form is larger than ${FORM_BYTES} bytes.`);
 }
 
 /** The body as text or bytes, or as the object that a parser of the host has made of it already. */
@@ -40,14 +40,14 @@ async function bodyOf(req: Request, res: Response): Promise<unknown> {
   if (!req.readableDidRead && !req.readableEnded) {
     const error = await new Promise<unknown>((resolve) => readText(req, res, resolve));
     if (isObject(error) && error.status === 413) throw tooLarge();
-    if (error) throw new Refusal(400, 'The form cannot be read.');
+    if (error) throw new Refusal('malformed', 'The form cannot be read.');
   }
   return req.body;
 }
 
 export async function readForm(req: Request, res: Response): Promise<URLSearchParams> {
   if (req.is('urlencoded') === false)
-    throw new Refusal(415, 'Send the form as application/x-www-form-urlencoded.');
+    throw new Refusal('unsupported', 'Send the form as application/x-www-form-urlencoded.');
   const body = await bodyOf(req, res);
   const raw = typeof body === 'string' || Buffer.isBuffer(body);
   const form = new URLSearchParams(raw ? body.toString() : '');

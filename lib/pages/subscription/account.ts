@@ -1,5 +1,5 @@
 import { Refusal } from '../../common/errors';
-import { LoginNeeded } from '../../http/exchange';
+import { LoginNeeded } from '../../library/visit';
 import { sendPage } from '../../http/page';
 import { ANYONE } from '../../policy/credential-types';
 import type { UserRecord } from '../../warehouse/store';
@@ -86,7 +86,7 @@ async function replacePassword({ core, site, visit, form }: SubscriptionCall, id
 export async function changePassword(call: SubscriptionCall): Promise<void> {
   const { form, res } = call;
   const record = await recordOf(call);
-  if (!mayChange(call, record)) throw new Refusal(409, FIXED);
+  if (!mayChange(call, record)) throw new Refusal('conflict', FIXED);
   const fields = passwordFields(form, form.get('current') ? undefined : 'This is needed.');
   res.status(422);
   if (fields.some(({ error }) => error)) return sendAccount(call, record, fields);

@@ -33,7 +33,7 @@ export function newPasswordFields(label: string, form?: URLSearchParams): Field[
 
 export async function hashNewPassword(form: URLSearchParams): Promise<string> {
   if (hashing.pendingCount >= MOST_WAITING) {
-    throw new Refusal(503, 'The server is busy. Try again shortly.', { headers: { 'Retry-After': '5' } });
+    throw new Refusal('unavailable', 'The server is busy. Try again shortly.', { retrySeconds: 5 });
   }
   return hashing(() => hashPassword(form.get('password') ?? ''));
 }

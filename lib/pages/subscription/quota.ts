@@ -19,6 +19,6 @@ export class Quota {
     if (++spent.count <= this.perHour) return;
     const seconds = Math.max(1, Math.ceil(this.#spent.getRemainingTTL(key) / 1000));
     const message = `Too many ${this.what}: the limit is ${this.perHour} an hour. Try again in ${Math.ceil(seconds / 60)} min.`;
-    throw new Refusal(429, message, { headers: { 'Retry-After': String(seconds) } });
+    throw new Refusal('throttled', message, { retrySeconds: seconds });
   }
 }

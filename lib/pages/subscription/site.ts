@@ -1,4 +1,5 @@
 import { Refusal } from '../../common/errors';
+import { answerTo } from '../../http/answers';
 import type { Call } from '../routing';
 import type { Quota } from './quota';
 
@@ -13,8 +14,9 @@ export interface SubscriptionSite {
 export type SubscriptionCall = Call<SubscriptionSite>;
 
 /** Takes over a refusal's status and gives its text, so that it can stand above the form and nothing typed is lost. */
-export function refusalText({ res }: SubscriptionCall, error: unknown): string {
+export function refusalText({ core, res }: SubscriptionCall, error: unknown): string {
   if (!(error instanceof Refusal)) throw error;
-  res.status(error.status).set(error.extra.headers ?? {});
+  const { status, headers } = answerTo(error, core.authenticator.challenges);
+  res.status(status).set(headers);
   return error.message;
 }

@@ -1,5 +1,5 @@
 import { Mistake, Refusal } from '../../common/errors';
-import { LoginNeeded } from '../../http/exchange';
+import { LoginNeeded } from '../../library/visit';
 import { sendPage } from '../../http/page';
 import { networkOf } from '../../identity/throttle';
 import type { CredentialType } from '../../policy/credential-types';
@@ -42,14 +42,14 @@ interface Application {
 }
 
 async function applicationOf(call: SubscriptionCall): Promise<Application> {
-  if (!call.core.users.edit) throw new Refusal(404, MANAGED_ELSEWHERE);
+  if (!call.core.users.edit) throw new Refusal('absent', MANAGED_ELSEWHERE);
   const type = offeredTypes(call).find(({ name }) => name === call.query.get('type'));
-  if (!type) throw new Refusal(404, 'There is no such kind of subscription.');
+  if (!type) throw new Refusal('absent', 'There is no such kind of subscription.');
   const own = await ownId(call);
   if (own !== undefined || mayChooseId(call, type)) return { type, own, open: type.subscription === 'open' };
   if (call.visit.asker.id === undefined) throw new LoginNeeded();
   throw new Refusal(
-    403,
+    'denied',
     'Your login cannot take a subscription. An administrator can change your credentials.',
   );
 }

@@ -4,13 +4,12 @@ import { hasCode, Mistake, quote } from '../../common/errors';
 import type { StoredFile } from '../../documents/folder';
 import type { Failure, Selection } from '../../documents/jobs';
 import { isSchemaFile, isXmlByName } from '../../documents/kinds';
-import type { Core } from '../../http/core';
-import { isCatalogSchema } from '../../http/upload-checks';
+import type { Core } from '../../library/core';
+import { isCatalogSchema } from '../../library/upload-checks';
 import { topicSearch } from '../../policy/catalog';
 import { parseHeld } from '../../policy/properties';
 import type { Warehouse } from '../../warehouse/load';
-import { filesUnder } from '../files';
-import { progress } from '../output';
+import { filesUnder } from '../../documents/walk';
 import type { Filed, Finding, Library } from './finding';
 
 const AT_ONCE = 4;
@@ -27,9 +26,10 @@ function isXml(core: Core, target: StoredFile): Promise<boolean> {
 export async function fileDocuments(
   core: Core,
   { catalog }: Warehouse,
+  warn: (message: string) => void,
 ): Promise<{ files: Filed[]; findings: Finding[] }> {
   const [files, findings]: [Filed[], Finding[]] = [[], []];
-  for (const target of filesUnder(core.documents)) {
+  for (const target of filesUnder(core.documents, warn)) {
     const filing = topicSearch(catalog, target.path);
     if (filing) {
       files.push({ target, filing, xml: await isXml(core, target) });
@@ -113,7 +113,7 @@ async function validate({ core, warehouse }: Library, filed: Filed, sound: Set<s
 export async function checkDocuments(library: Library): Promise<Finding[]> {
   const isDtd = ({ target }: Filed): boolean => /\.dtd$/i.test(target.path);
   const files = library.files.filter((file) => file.xml || isDtd(file));
-  const [fewAtOnce, counter] = [limit(AT_ONCE), progress('Validating documents', files.length)];
+  const [fewAtOnce, counter] = [limit(AT_ONCE), library.progress('Validating documents', files.length)];
   const sound = new Set<string>();
   const found = await Promise.all(
     files.map((file) => fewAtOnce(() => validate(library, file, sound).finally(counter.step))),

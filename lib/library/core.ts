@@ -4,6 +4,7 @@ import { DocumentFolder } from '../documents/folder';
 import { Memory } from '../documents/memory';
 import { MuchRead } from '../documents/much-read';
 import { WorkerPool } from '../documents/pool';
+import { Properties } from '../documents/properties';
 import { RecentFiles } from '../documents/recent-files';
 import { checkXPaths, parseInWorker } from '../documents/warehouse-tools';
 import { Authenticator } from '../identity/authenticate';
@@ -34,6 +35,7 @@ export class Core {
   readonly muchRead: MuchRead;
   readonly pool: WorkerPool;
   readonly contents: Contents;
+  readonly properties: Properties;
   readonly tools: LoadTools;
   readonly store: WarehouseStore;
   readonly users: UserStore;
@@ -44,6 +46,8 @@ export class Core {
   /** Where error pages send a reader; set by the pages that answer there. */
   readonly links: { subscribe?: string } = {};
   closed = false;
+  /** What parts that are made on first use must do when the library closes. */
+  readonly onClose: (() => Promise<void>)[] = [];
 
   // A worker of its own, so that neither a reload nor a login waits behind a large view.
   readonly #warehousePool = new WorkerPool(1, WAREHOUSE_PARSE_MS, Infinity);
@@ -64,6 +68,7 @@ export class Core {
     this.recentFiles = new RecentFiles(folder);
     this.muchRead = new MuchRead(memory);
     this.contents = new Contents({ folder, pool, memory, parseBytes: limits.parseBytes, report });
+    this.properties = new Properties(this.contents);
 
     const parse = treeParser((text) => parseInWorker(this.#warehousePool, text));
     const tools = (this.tools = {
@@ -132,6 +137,7 @@ export class Core {
 
   async #close(): Promise<void> {
     this.idleJob.stop();
+    await Promise.allSettled(this.onClose.map((close) => close()));
     await this.warehouse.close();
     await this.#keeper.idle();
     if (this.#keeper.hasNews()) await this.#save(false);

@@ -1,6 +1,7 @@
 import type { Fault } from '../../common/errors';
+import type { Meter } from '../../common/progress';
 import type { StoredFile } from '../../documents/folder';
-import type { Core } from '../../http/core';
+import type { Core } from '../../library/core';
 import type { Filing } from '../../policy/catalog';
 import type { Policy } from '../../policy/policies';
 import type { Warehouse } from '../../warehouse/load';
@@ -50,6 +51,7 @@ export interface Library {
   readonly core: Core;
   readonly warehouse: Warehouse;
   readonly files: readonly Filed[];
+  readonly progress: Meter;
 }
 
 export function about({ id, origin }: Policy, kind: Kind, message: string, hint: string): Finding {

@@ -1,4 +1,4 @@
-import { rest, tired } from '../common/pace';
+import { rest, tired } from './pace';
 
 interface Named {
   readonly name: string;

@@ -1,5 +1,6 @@
 import { quote, Refusal } from '../../common/errors';
-import { rule, ruleOnStored, type Ruling } from '../../http/access';
+import { viewOf } from '../../documents/views';
+import { rule, ruleOnStored, type Ruling } from '../../library/rule';
 import { ANYONE } from '../../policy/credential-types';
 import { ANONYMOUS } from '../../policy/credentials';
 import { decide } from '../../policy/decide';
@@ -37,10 +38,11 @@ async function showsPart(
     allow: part.entry.policy.effect === 'allow',
     xpaths: part.xpaths ?? [],
   }));
-  const view = await library.core.contents.view(target, catalog, filing, Boolean(whole), [
-    ...rules,
-    { allow: false, xpaths },
-  ]);
+  const view = await viewOf(
+    library.core.contents,
+    { target, catalog, filing },
+    { whole: Boolean(whole), rules: [...rules, { allow: false, xpaths }] },
+  );
   return view.outcome !== seen.outcome || view.body?.etag !== seen.view?.etag;
 }
 
@@ -54,7 +56,7 @@ async function escapeAt(trial: Trial, forAnyone: readonly Policy[]): Promise<Pol
   if (allows.length === 0) return undefined;
   const values =
     filing.selected.length > 0
-      ? await core.contents.values(target, warehouse.catalog, filing)
+      ? await core.properties.of({ target, catalog: warehouse.catalog, filing })
       : filing.values;
   // With a value that is unknown, the search would choose one.
   if (deny.condition?.documentSlots.some((slot) => values.exact[slot] === null)) return undefined;

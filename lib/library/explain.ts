@@ -11,7 +11,7 @@ import { isDate } from '../policy/properties';
 import { reasons, shown } from '../policy/reasons';
 import type { Explanation, Mode, Question } from '../types';
 import type { Warehouse } from '../warehouse/load';
-import { policyIds, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './access';
+import { policyIds, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './rule';
 import type { Core } from './core';
 import { isListed } from './listing';
 import type { Visit } from './visit';
@@ -100,7 +100,7 @@ export function judge(
         : await (mode === 'read' ? rule(core, visit, mode, target) : ruleOnStored(core, visit, target));
       return { ruling, path: judged, reason: reasonFor(visit, target, ruling) };
     } catch (error) {
-      if (!(error instanceof Refusal) || error.status !== 500) throw error;
+      if (!(error instanceof Refusal) || error.kind !== 'broken') throw error;
       const ruling = { ...UNREACHABLE, filing: topicSearch(visit.warehouse.catalog, judged) };
       return {
         ruling,

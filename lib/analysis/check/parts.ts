@@ -3,7 +3,6 @@ import { counted } from '../../common/words';
 import { append } from '../../policy/ap-files';
 import type { Part } from '../../policy/parts';
 import type { Policy } from '../../policy/policies';
-import { progress } from '../output';
 import { about, type Filed, type Finding, type Library } from './finding';
 import { indexByObject } from './places';
 
@@ -52,7 +51,7 @@ async function emptyParts(
     probes.set(policy, probe);
     for (const file of files) append(byFile, file, policy);
   }
-  const counter = progress('Trying parts', byFile.size);
+  const counter = library.progress('Trying parts', byFile.size);
   for (const [{ target, filing }, all] of byFile) {
     counter.step();
     const unsettled = all.filter((policy) => probes.has(policy));

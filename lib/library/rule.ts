@@ -1,6 +1,7 @@
 import { FileChanged, type Target } from '../documents/folder';
 import type { View } from '../documents/jobs';
 import { isDtdFile, isSchemaFile } from '../documents/kinds';
+import { viewOf } from '../documents/views';
 import type { Entry } from '../policy/ap-files';
 import { topicSearch, type Filing } from '../policy/catalog';
 import { decide, type AccessRequest, type Decision } from '../policy/decide';
@@ -84,12 +85,10 @@ async function applyParts(
   const unbound = parts.find(({ xpaths }) => !xpaths);
   if (unbound) return { outcome: 'denied', entries: [unbound.entry] };
   const rules = parts.map(({ entry, xpaths = [] }) => ({ allow: entry.policy.effect === 'allow', xpaths }));
-  const { outcome, effective, body } = await core.contents.view(
-    target,
-    visit.warehouse.catalog,
-    filing,
-    Boolean(whole),
-    rules,
+  const { outcome, effective, body } = await viewOf(
+    core.contents,
+    { target, catalog: visit.warehouse.catalog, filing, waiter: visit.waiter },
+    { whole: Boolean(whole), rules },
   );
   const took = parts.filter((_, at) => effective[at]).map(({ entry }) => entry);
   const entries =
@@ -117,7 +116,11 @@ export async function rule(
   let decision = decide(apFiles, request);
   const examined = decision.verdict === 'unread';
   if (examined) {
-    request = { ...request, document: await core.contents.values(target, catalog, filing), unread: false };
+    request = {
+      ...request,
+      document: await core.properties.of({ target, catalog, filing, waiter: visit.waiter }),
+      unread: false,
+    };
     decision = decide(apFiles, request);
   }
   if (decision.verdict !== 'view') {

@@ -10,39 +10,42 @@ import {
 import { isDtdFile, isSchemaFile } from '../documents/kinds';
 import { withContent, type Catalog, type Filing } from '../policy/catalog';
 import type { Values } from '../policy/properties';
-import { rule } from './access';
+import { rule } from './rule';
 import type { Core } from './core';
-import { denial, type Exchange } from './exchange';
+import { denial, type Asking } from './visit';
 
-export function invalid(faults: readonly XmlFault[], status = 422, limit?: string): Refusal {
+export function invalid(
+  faults: readonly XmlFault[],
+  kind: 'invalid' | 'malformed' = 'invalid',
+  limit?: string,
+): Refusal {
   const [{ line, message } = { message: '' }] = faults;
-  const what = limit ? 'is refused' : status === 400 ? 'is not well-formed' : 'is not valid';
-  return new Refusal(
-    status,
-    `The document ${what}: ${line === undefined ? '' : `line ${line}: `}${message}`,
-    { faults, limit },
-  );
+  const what = limit ? 'is refused' : kind === 'malformed' ? 'is not well-formed' : 'is not valid';
+  return new Refusal(kind, `The document ${what}: ${line === undefined ? '' : `line ${line}: `}${message}`, {
+    faults,
+    limit,
+  });
 }
 
 function refusalFor(core: Core, target: Target, failure: Failure): Error {
   const { kind, faults, hint, limit } = failure;
   if (kind === 'changed') return new FileChanged();
-  if (kind === 'malformed') return invalid(faults, 400, limit);
-  if (kind === 'invalid' || kind === 'missing' || limit) return invalid(faults, 422, limit);
+  if (kind === 'malformed') return invalid(faults, kind, limit);
+  if (kind === 'invalid' || kind === 'missing' || limit) return invalid(faults, 'invalid', limit);
   const message = `Cannot validate a write to ${quote(target.path)}: ${describeFailure(failure)}. ${hint}`;
   core.events.report(new CbacError('ERR_CBAC_DOCUMENT', message));
-  return new Refusal(500, 'The document cannot be validated now. The administrator has been told.');
+  return new Refusal('broken', 'The document cannot be validated now. The administrator has been told.');
 }
 
 /** Otherwise an entity, or an error message, would show the writer a file that they may not read. */
-async function checkReadable({ core, visit }: Exchange, dependencies: readonly Dependency[]): Promise<void> {
+async function checkReadable({ core, visit }: Asking, dependencies: readonly Dependency[]): Promise<void> {
   for (const { path, ofSchema } of dependencies) {
     if (ofSchema) continue;
     const target = core.documents.locate(path);
     if (target && (await rule(core, visit, 'read', target)).outcome === 'granted') continue;
     throw visit.asker.id === undefined
       ? denial(visit)
-      : new Refusal(403, 'The document names a DTD that you may not read.');
+      : new Refusal('denied', 'The document names a DTD that you may not read.');
   }
 }
 
@@ -55,12 +58,12 @@ export function isCatalogSchema({ folders, documents }: Catalog, path: string): 
 
 /** Parses an upload. Its faults of validity are only returned: they are for a writer who is allowed. */
 export async function examineUpload(
-  exchange: Exchange,
+  asking: Asking,
   target: Target,
   filing: Filing,
   bytes: Buffer,
 ): Promise<{ values: Values; faults: readonly XmlFault[] }> {
-  const { core, visit } = exchange;
+  const { core, visit } = asking;
   const { catalog } = visit.warehouse;
   const { value, failure, dependencies } = await core.pool.run('validate', {
     source: { bytes },
@@ -68,14 +71,14 @@ export async function examineUpload(
     xpaths: filing.selected.map(({ select = '' }) => select),
     compile: isCatalogSchema(catalog, target.path),
   });
-  await checkReadable(exchange, dependencies);
+  await checkReadable(asking, dependencies);
   if (failure) throw refusalFor(core, target, failure);
   return { values: withContent(filing, value.selection), faults: value.faults };
 }
 
 /** With no schema in the catalog, dropping the DOCTYPE would be a way round validation. */
 export async function checkSameDtd(
-  { core, visit }: Exchange,
+  { core, visit }: Asking,
   stored: Target,
   filing: Filing,
   bytes: Buffer,

@@ -1,8 +1,7 @@
 import limit from 'p-limit';
 import { hasCode, messageOf, quote } from '../../common/errors';
 import type { Policy } from '../../policy/policies';
-import { progress } from '../output';
-import { needsNoRecord } from '../strangers';
+import { needsNoRecord } from '../askers';
 import { about, asFindings, type Finding, type Library } from './finding';
 
 const AT_ONCE = 8;
@@ -11,6 +10,7 @@ const AT_ONCE = 8;
 export async function checkPeople({
   core,
   warehouse,
+  progress,
 }: Library): Promise<{ people: number; findings: Finding[] }> {
   let ids: string[];
   try {

@@ -1,15 +1,13 @@
 import { Mistake, quote, type Fault } from '../../common/errors';
 import type { Tree } from '../../common/markup';
-import { judge, supposedVisit } from '../../http/explain';
+import { judge, supposedVisit } from '../../library/explain';
 import { parseAddress } from '../../policy/addresses';
 import { MODES } from '../../policy/policies';
 import { parseScalar } from '../../policy/properties';
 import type { Mode, Outcome } from '../../types';
 import { Reader } from '../../warehouse/formats/reader';
 import { treeOf } from '../../warehouse/load';
-import { isAskerId } from '../flags';
-import { progress } from '../output';
-import { hasRecord, needsNoRecord } from '../strangers';
+import { hasRecord, isAskerId, needsNoRecord } from '../askers';
 import { asFindings, type Finding, type Library } from './finding';
 
 interface Expectation {
@@ -99,7 +97,7 @@ export async function runPolicyTests(library: Library): Promise<{ tests: number;
   const faults: Fault[] = [];
   const expectations = await readExpectations(library, faults);
   const findings = asFindings('faulty-test', faults);
-  const counter = progress('Running policy tests', expectations.length);
+  const counter = library.progress('Running policy tests', expectations.length);
   for (const expectation of expectations) {
     findings.push(...(await failureOf(library, expectation)), ...(await doubtsOn(library, expectation)));
     counter.step();

@@ -3,7 +3,6 @@ import { isDtdFile, isSchemaFile } from '../../documents/kinds';
 import { append } from '../../policy/ap-files';
 import type { Topic } from '../../policy/catalog';
 import type { Policy } from '../../policy/policies';
-import { progress } from '../output';
 import { about, type Finding, type Library } from './finding';
 import { applies, fails, findExample, isImpossible } from './search';
 import type { Situation, Viewpoint } from './variables';
@@ -120,7 +119,7 @@ export function checkIdlePolicies(library: Library): Finding[] {
   const judge = new Judge(library);
   // The loader has reported those whose document has no topic.
   const policies = library.warehouse.policies.filter(({ topic }) => topic !== undefined);
-  const counter = progress('Comparing policies', policies.length);
+  const counter = library.progress('Comparing policies', policies.length);
   const findings = policies.toReversed().flatMap((policy) => {
     counter.step();
     const finding = judge.judge(policy);

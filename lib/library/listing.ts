@@ -1,10 +1,10 @@
 import { Refusal } from '../common/errors';
 import { rest, tired } from '../common/pace';
 import type { Folder } from '../documents/folder';
-import { couldAllow, rule, whileChanging } from './access';
+import { couldAllow, rule, whileChanging } from './rule';
 import type { Core } from './core';
 import { namesIn, type Name } from './folder-names';
-import { indexAfter } from './sorting';
+import { indexAfter } from '../common/sorting';
 import type { Visit } from './visit';
 
 export type ListedEntry =
@@ -45,7 +45,8 @@ class Lister {
       if (target?.kind !== 'file') return undefined;
       const { outcome, view } = await rule(this.core, this.visit, 'read', target).catch((error: unknown) => {
         // A file whose view cannot be built is not served either.
-        if (error instanceof Refusal && error.status === 500) return { outcome: 'denied', view: undefined };
+        if (error instanceof Refusal && error.kind === 'broken')
+          return { outcome: 'denied', view: undefined };
         throw error;
       });
       if (outcome === 'denied') return undefined;

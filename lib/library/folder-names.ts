@@ -4,7 +4,7 @@ import { isMissing, isSettled, versionOf } from '../common/files';
 import { SharedWork } from '../common/shared-work';
 import type { Folder } from '../documents/folder';
 import type { Core } from './core';
-import { sortByName } from './sorting';
+import { sortByName } from '../common/sorting';
 
 export interface Name {
   readonly name: string;
