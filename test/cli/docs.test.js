@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { SEVERITIES } = require('../../dist/cli/check/finding');
+const { SEVERITIES } = require('../../dist/analysis/check/finding');
 const { codeBlocks, example, PROJECT } = require('../helpers/docs');
 const { temporaryFolder } = require('../helpers/repository');
 const { eventually } = require('../helpers/site');

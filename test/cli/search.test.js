@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const { applies, fails, findExample, isImpossible } = require('../../dist/cli/check/search');
+const { applies, fails, findExample, isImpossible } = require('../../dist/analysis/check/search');
 const { parseAddress } = require('../../dist/policy/addresses');
 const { compileCondition } = require('../../dist/policy/conditions/compile');
 const { ANYONE } = require('../../dist/policy/credential-types');

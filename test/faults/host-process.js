@@ -1,7 +1,7 @@
 // A host app in a process of its own. It has no handler for crashes, so one would end it.
 const express = require('express');
 const { xmlCbac } = require('xml-cbac');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 
 const { options, port } = JSON.parse(process.argv[2]);
 const cbac = xmlCbac(options).on('problem', ({ code }) => process.send({ problem: code }));

@@ -1,5 +1,5 @@
 const net = require('node:net');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { repository } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
 const { host } = require('./host');

@@ -1,5 +1,5 @@
 const { loadModel } = require('../../dist/warehouse/load');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { site } = require('./site');
 
 /** The loaded warehouse of a new repository. */

@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const express = require('express');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { client, eventually, site } = require('../helpers/site');
 
 const OPEN = '<allow id="open" type="anyone" mode="read" topic="open"/>';

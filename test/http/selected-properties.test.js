@@ -1,5 +1,5 @@
 const fs = require('node:fs');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { site, sleep } = require('../helpers/site');
 
 describe('properties selected from content', () => {

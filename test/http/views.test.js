@@ -1,4 +1,4 @@
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { basic, eventually, site, sleep } = require('../helpers/site');
 
 const catalog = '<namespace prefix="x" uri="urn:x"/><topic name="t"><folder path="."/></topic>';

@@ -1,7 +1,7 @@
 const supertest = require('supertest');
 const { ldapWarehouse } = require('xml-cbac/ldap');
 const { adminConsole, subscriptionPages } = require('xml-cbac/pages');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { credentials, PASSWORD, repository } = require('../helpers/repository');
 const { basic, site } = require('../helpers/site');
 const { describeLdap, push, slapd, SUFFIX } = require('../helpers/slapd');

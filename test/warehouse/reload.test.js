@@ -1,5 +1,5 @@
 const fs = require('node:fs');
-const { coreOf } = require('../../dist/http/core');
+const { coreOf } = require('../../dist/library/core');
 const { policiesFile, repository } = require('../helpers/repository');
 const { eventually, site, sleep } = require('../helpers/site');
 
