@@ -1,4 +1,5 @@
 import { escapeAttribute, escapeText, XML_DECLARATION } from '../../common/markup.js';
+import type { Marks } from './marks.mjs';
 import {
   contentOf,
   declarationsOf,
@@ -14,15 +15,6 @@ import {
   type Binding,
   type Node,
 } from './nodes.mjs';
-
-interface Marks {
-  /** Readable, with everything below. */
-  readonly allowed: ReadonlySet<Node>;
-  /** Removed, with everything below. */
-  readonly denied: ReadonlySet<Node>;
-  /** The allowed nodes that survive, and their ancestors. */
-  readonly kept: ReadonlySet<Node>;
-}
 
 type Scope = ReadonlyMap<string, string>;
 

@@ -1,9 +1,18 @@
 import { XmlDocument, XmlError, XmlXPath, type XmlNode } from 'libxml2-wasm';
 import { scalarText } from '../../policy/properties.js';
 import type { Jobs, Selection, Setting, Source } from '../jobs.js';
+import { addressOf, parentOf, type Node } from './nodes.mjs';
 import { DEFAULTS, parseDocument, SKIP_IDS, textOf, using } from './parse.mjs';
 
 export type Evaluate = (xpath: string) => XmlNode[] | string | number | boolean;
+
+/** A parsed document. */
+export interface Opened {
+  readonly document: XmlDocument;
+  /** The document node. */
+  readonly top: Node;
+  readonly evaluate: Evaluate;
+}
 
 /** Evaluates from the document node; libxml2-wasm would start at the root element. */
 function evaluator(document: XmlDocument, namespaces: Setting['namespaces']): Evaluate {
@@ -24,7 +33,7 @@ export function withDocument<T>(
   source: Source,
   setting: Setting,
   xpaths: readonly string[],
-  work: (evaluate: Evaluate) => T,
+  work: (evaluate: Evaluate, opened: Opened) => T,
 ): T {
   let text = textOf(source, true);
   // An accented literal must not miss a document that spells its accents apart. U+0338 would fuse with "<" or ">".
@@ -37,8 +46,9 @@ export function withDocument<T>(
   // A duplicate ID stops the parser, so IDs are noted only where id() needs them.
   const options = DEFAULTS | (xpaths.some((xpath) => /\bid \(/.test(xpath)) ? 0 : SKIP_IDS);
   return using(parseDocument(text, setting, options), (document) => {
-    const evaluate = evaluator(document, setting.namespaces);
-    return work(accented ? (xpath) => evaluate(xpath.normalize('NFC')) : evaluate);
+    const plain = evaluator(document, setting.namespaces);
+    const evaluate: Evaluate = accented ? (xpath) => plain(xpath.normalize('NFC')) : plain;
+    return work(evaluate, { document, top: parentOf(addressOf(document.root)), evaluate });
   });
 }
 
