@@ -58,9 +58,9 @@ export function unused(): Usage {
   return { frequency: 0, unsaved: 0, heat: 0, usedAt: 0, position: Number.MAX_SAFE_INTEGER };
 }
 
-/** Counts go by policy id; a policy on every topic has one for each. */
-export function usageKey(id: string, topic: string, onEveryTopic: boolean): string {
-  return onEveryTopic ? `${id}\n${topic}` : id;
+/** Counts go by policy id; a policy has one more for each topic that it covers without naming it. */
+export function usageKey(id: string, topic: string, unnamed: boolean): string {
+  return unnamed ? `${id}\n${topic}` : id;
 }
 
 export function entryOf(policy: Policy, usage: Usage): Entry {

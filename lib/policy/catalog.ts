@@ -16,12 +16,27 @@ export interface Topic {
   readonly name: string;
   /** Its section's place in every AP file. */
   readonly index: number;
+  /** The topic that it extends. */
+  readonly parent?: Topic;
+  /** Its own name and its ancestors', nearest first. A policy on any of them covers it. */
+  readonly lineage: ReadonlySet<string>;
+}
+
+/** A document with the files that it is made of. */
+export interface Work {
+  readonly document: string;
+  /** Files and folders; the top folder is empty. */
+  readonly fragments: readonly string[];
 }
 
 /** What the catalog says of a file, with all that it inherits from the folders above. */
 export interface Filing {
   readonly topic: Topic;
   readonly schema?: Schema;
+  /** The endings, in lower case and with their dots, of the files other than XML that may be stored here. */
+  readonly accept?: readonly string[];
+  /** The path of the XSLT that makes its page. */
+  readonly stylesheet?: string;
   /** Those in `selected` are unknown here, until the content is read. */
   readonly values: Values;
   readonly selected: readonly DocumentProperty[];
@@ -31,7 +46,16 @@ export interface Catalog {
   readonly namespaces: ReadonlyMap<string, string>;
   readonly publicDtds: ReadonlyMap<string, string>;
   readonly systemDtds: ReadonlyMap<string, string>;
+  /** The paths of OASIS catalogs, in order. */
+  readonly imports: readonly string[];
+  readonly stylesheets: ReadonlySet<string>;
+  /** What `dtd`, `import` and `stylesheet` name. */
+  readonly ruleFiles: ReadonlySet<string>;
+  /** By the document's path. */
+  readonly works: ReadonlyMap<string, Work>;
+  readonly worksByFragment: ReadonlyMap<string, readonly Work[]>;
   readonly properties: ReadonlyMap<string, DocumentProperty>;
+  /** Parents before children. */
   readonly topics: ReadonlyMap<string, Topic>;
   /** By path; the top folder's is empty. */
   readonly folders: ReadonlyMap<string, Filing>;
@@ -42,6 +66,11 @@ export interface Catalog {
 
 export function parentOf(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf('/')));
+}
+
+/** Whether a path is `place` itself, or lies below it. */
+export function isUnder(place: string, path: string): boolean {
+  return place === '' || (path.startsWith(place) && (path[place.length] ?? '/') === '/');
 }
 
 /** The paper's topic search: a file's own entry, else the deepest folder above it. */

@@ -102,8 +102,9 @@ function partRules(apFiles: readonly ApFile[], request: AccessRequest, found: Fi
     const scans = scansFor(apFiles, request, credential);
     if (!scans) continue;
     for (const entry of (scans.specific.get(request.path) ?? EMPTY_SCAN).parts.concat(scans.general.parts)) {
-      const { effect, part } = entry.policy;
-      if (!part || (effect === 'allow' && found.allow)) continue;
+      const { effect, part, document } = entry.policy;
+      if (!part) continue;
+      if (effect === 'allow' && (found.allow || (request.specificOnly && !document))) continue;
       const truth = truthOf(entry, request, credential);
       if (truth === undefined && awaitsContent(entry, request)) {
         found[effect === 'allow' ? 'allowUnread' : 'denyUnread'] = true;

@@ -13,10 +13,12 @@ export interface Policy {
   readonly type: CredentialType;
   readonly user: string | undefined;
   readonly modes: readonly Mode[];
-  /** `*` is every topic. A specific policy has its document's, and none if the document has none. */
+  /** `*` is every topic. A specific policy has its document's, and none if the document has none. See `coverage.ts`. */
   readonly topic: Topic | '*' | undefined;
   /** Given on a specific policy alone. */
   readonly document: { readonly id: string; readonly path: string } | undefined;
+  /** The path of the schema whose instances it covers, in place of a topic. */
+  readonly instances: string | undefined;
   readonly condition: Condition | undefined;
   readonly part: Part | undefined;
   readonly description: string | undefined;

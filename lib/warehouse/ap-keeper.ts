@@ -16,6 +16,7 @@ import {
   type Usage,
 } from '../policy/ap-files';
 import type { Topic } from '../policy/catalog';
+import { topicsOf } from '../policy/coverage';
 import type { CredentialType } from '../policy/credential-types';
 import { reorder, type Strategy } from '../policy/reorder';
 import { readApFile, writeApFile } from './formats/ap-file';
@@ -85,9 +86,9 @@ export class ApKeeper {
     const usages = new Map<string, Usage>();
     const byTopic = new Map<Topic, Entry[]>();
     await eachPaced(model.policies, (policy) => {
-      if (!policy.topic || !type.lineage.has(policy.type.name)) return;
-      for (const topic of policy.topic === '*' ? model.catalog.topics.values() : [policy.topic]) {
-        const key = usageKey(policy.id, topic.name, policy.topic === '*');
+      if (!type.lineage.has(policy.type.name)) return;
+      for (const topic of topicsOf(policy, model.catalog)) {
+        const key = usageKey(policy.id, topic.name, policy.topic !== topic);
         const usage = before?.get(key) ?? unused();
         usages.set(key, usage);
         append(byTopic, topic, entryOf(policy, usage));

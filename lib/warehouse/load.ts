@@ -115,7 +115,7 @@ export async function warningsOf(references: References, { inspect }: LoadTools)
         'is a link or another spelling, and files are judged by their real path',
         `Write ${quote(found.path)}.`,
       );
-    } else if (found.kind !== kind) {
+    } else if (!kind.includes(found.kind)) {
       warn(
         `is a ${found.kind}, not a ${kind}`,
         'Give a folder a <folder> entry, and name its topic in policies.',

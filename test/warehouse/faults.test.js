@@ -44,10 +44,6 @@ test.each([
   [allow('part="//a[contains(.)]"'), /given 1 argument/],
   [allow('part="//a[@g = $subject.groups]"'), /not a single-valued property/],
   [allow('part="//namespace::*"'), /namespace axis/],
-  [
-    { policies: '<deny id="p" type="student" mode="read write" topic="open" part="//a"/>' },
-    /mode="read" alone/,
-  ],
   [{ policies: '<alow id="p"/>' }, /unknown element "alow".*"allow"/],
   [
     { policies: '<allow id="p" type="studnet" mode="read" topic="open"/>' },

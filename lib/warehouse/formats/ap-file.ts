@@ -15,11 +15,9 @@ export async function readApFile(root: Tree): Promise<Map<string, Usage>> {
   for (const section of root.children) {
     const topic = section.attributes.get('name') ?? '';
     await eachPaced(section.children.flatMap(({ children }) => children).entries(), ([position, element]) => {
-      const key = usageKey(
-        element.attributes.get('id') ?? '',
-        topic,
-        element.attributes.get('topic') === '*',
-      );
+      const { attributes } = element;
+      const unnamed = attributes.has('instances') || (attributes.get('topic') ?? topic) !== topic;
+      const key = usageKey(attributes.get('id') ?? '', topic, unnamed);
       const [frequency, heat] = [Math.floor(count(element, 'frequency')), count(element, 'heat')];
       usages.set(key, { ...unused(), frequency, heat, usedAt: count(element, 'used-at'), position });
     });
@@ -39,6 +37,7 @@ function writeEntry({ policy, usage }: Entry, { type }: ApFile, strategy: Strate
     mode: policy.modes.join(' '),
     document: document?.id,
     topic: document ? undefined : topic === '*' ? topic : topic?.name,
+    instances: policy.instances,
     part: policy.part?.text,
     when: policy.condition?.text,
   });

@@ -8,13 +8,14 @@ import {
 } from '../../policy/credential-types';
 import { readProperty } from './properties';
 import { checkName, lookUp, type Reader } from './reader';
+import { ATTRIBUTES } from './vocabulary';
 
 function declarations(reader: Reader, root: Tree): Map<string, Tree> {
   const byName = new Map<string, Tree>();
   // Each type has a file of its name, and some file systems ignore case.
   const taken = new Set([ANYONE.name]);
   for (const element of reader.children(root, ['type'])) {
-    reader.shape(element, ['name', 'extends', 'subscription']);
+    reader.shape(element, ATTRIBUTES['credential-types/type']);
     const name = reader.required(element, 'name') && reader.parsed(element, 'name', checkName);
     if (!name) continue;
     if (taken.has(name.toLowerCase())) {
@@ -37,7 +38,7 @@ function readType(
 ): CredentialType {
   const properties = new Map(parent.properties);
   for (const child of reader.children(element, ['property'])) {
-    const property = readProperty(reader, child, properties);
+    const property = readProperty(reader, child, properties, ATTRIBUTES['type/property']);
     if (property?.name === 'id')
       reader.fault(child, 'a property cannot be named "id"', 'subject.id is built in: choose another name.');
     else if (property) properties.set(property.name, property);

@@ -9,6 +9,7 @@ import { MODES, type Mode, type Policy } from '../../policy/policies';
 import { canonicalPath, choose, lookUp, type Reader } from './reader';
 import type { References } from './references';
 
+const OBJECTS = ['document', 'topic', 'instances'] as const;
 const ATTRIBUTES = ['id', 'type', 'user', 'mode', 'document', 'topic', 'when', 'part', 'description'];
 
 function parseModes(text: string): Mode[] {
@@ -43,19 +44,11 @@ export class PolicyReader {
     const object = this.#object(reader, element);
     const condition = type && reader.parsed(element, 'when', (text) => this.#condition(text, type));
     const part = type && reader.parsed(element, 'part', (text) => this.#part(text, type, reader, element));
-    if (element.attributes.has('part') && modes?.includes('write')) {
-      reader.fault(
-        element,
-        '"part" goes with mode="read" alone',
-        'Writes replace whole documents: split the policy.',
-        'part',
-      );
-    }
     // Any fault refuses the whole load, so a policy that lacks a faulty piece is never used.
     if (!id || !modes || !type || !object) return;
     const effect = element.name === 'allow' ? 'allow' : 'deny';
     const [user, description] = [reader.optional(element, 'user'), reader.optional(element, 'description')];
-    const { topic, document } = object;
+    const { topic, document, instances } = object;
     this.policies.push({
       id,
       effect,
@@ -64,6 +57,7 @@ export class PolicyReader {
       modes,
       topic,
       document,
+      instances,
       condition,
       part,
       description,
@@ -98,7 +92,7 @@ export class PolicyReader {
     );
   }
 
-  #object(reader: Reader, element: Tree): Pick<Policy, 'topic' | 'document'> | undefined {
+  #object(reader: Reader, element: Tree): Partial<Pick<Policy, (typeof OBJECTS)[number]>> | undefined {
     const { catalog } = this;
     if (element.attributes.has('topic') === element.attributes.has('document')) {
       const hint = 'Give it one of document="…" and topic="…"; topic="*" is every topic.';

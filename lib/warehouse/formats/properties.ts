@@ -3,16 +3,14 @@ import type { Tree } from '../../common/markup';
 import { KINDS, parseScalar, type Property } from '../../policy/properties';
 import { checkName, type Reader } from './reader';
 
-const ATTRIBUTES = ['name', 'kind', 'many', 'optional', 'values', 'min', 'max'];
-
 /** Reads a `<property>` that is to follow those `declared` so far. */
 export function readProperty(
   reader: Reader,
   element: Tree,
   declared: ReadonlyMap<string, Property>,
-  moreAttributes: readonly string[] = [],
+  attributes: readonly string[],
 ): Property | undefined {
-  reader.leaf(element, [...ATTRIBUTES, ...moreAttributes]);
+  reader.leaf(element, attributes);
   const name = reader.required(element, 'name') && reader.parsed(element, 'name', checkName);
   const kind = reader.choice(element, 'kind', KINDS) ?? 'string';
   const [many, optional] = ['many', 'optional'].map(
