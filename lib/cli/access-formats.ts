@@ -1,20 +1,11 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Mode, Outcome } from '../types';
+import type { AccessRow } from '../analysis/access';
 import { harmless, paint } from './output';
-
-export interface Row {
-  readonly path: string;
-  /** `null`: anonymous. */
-  readonly user: string | null;
-  readonly mode: Mode;
-  readonly outcome: Outcome;
-  readonly policies: readonly string[];
-}
 
 /** Turns rows into text a batch at a time: people times documents may not fit in memory. */
 export interface Format {
   /** `first` is set on the first batch. No batch is empty. */
-  readonly rows: (rows: readonly Row[], first: boolean) => string;
+  readonly rows: (rows: readonly AccessRow[], first: boolean) => string;
   readonly end: (empty: boolean) => string;
 }
 
@@ -24,7 +15,7 @@ const ANONYMOUS = '(anonymous)';
 /** After a semicolon too, where spreadsheets in many languages begin a new cell. */
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
 
-function cellsOf({ path, user, mode, outcome, policies }: Row): string[] {
+function cellsOf({ path, user, mode, outcome, policies }: AccessRow): string[] {
   return [path, user ?? ANONYMOUS, mode, outcome, policies.join(' ')].map(harmless);
 }
 

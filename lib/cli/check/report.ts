@@ -1,23 +1,6 @@
+import type { CheckReport, Reported } from '../../analysis/check';
 import { counted } from '../../common/words';
 import { harmless, paint, placeOf, printPainted } from '../output';
-import type { Finding } from '../../analysis/check/finding';
-
-export interface Counts {
-  readonly documents: number;
-  readonly policies: number;
-  readonly people: number;
-  readonly tests: number;
-}
-
-export type Reported = Finding & { readonly severity: 'fault' | 'warning'; readonly source?: string };
-
-/** What `check --json` prints. */
-export interface CheckReport {
-  readonly ok: boolean;
-  /** `null` when the warehouse does not load, so that nothing else could be checked. */
-  readonly checked: Counts | null;
-  readonly findings: readonly Reported[];
-}
 
 /** So that one unfiled folder does not bury everything else. */
 const MOST_UNFILED = 20;

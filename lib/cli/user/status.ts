@@ -1,4 +1,4 @@
-import { idUses } from '../../pages/ids';
+import { idUses } from '../../people/ids';
 import type { Status, UserRecord, UserStore } from '../../warehouse/store';
 import { withCore, withWarehouse, type Globals } from '../open';
 import { note, print, printJson } from '../output';

@@ -1,7 +1,7 @@
 import { quote, Refusal } from '../../common/errors';
 import { figure } from '../../common/words';
 import type { UserRecord } from '../../warehouse/store';
-import { idUses, isReserved } from '../ids';
+import { idUses, isReserved } from '../../people/ids';
 import { changeRecord, MANAGED_ELSEWHERE, versionOfRecord } from '../records';
 import { type ConsoleCall } from './frame';
 import type { Person } from './roster';

@@ -2,7 +2,7 @@ import { sendPage } from '../../http/page';
 import { ANYONE, type CredentialType } from '../../policy/credential-types';
 import { isUserId } from '../../warehouse/formats/credentials';
 import { labelOf } from '../forms/properties';
-import { isReserved } from '../ids';
+import { isReserved } from '../../people/ids';
 import { MANAGED_ELSEWHERE } from '../records';
 import { urlTo } from '../routing';
 import type { SubscriptionCall } from './site';

@@ -8,7 +8,7 @@ import { checkUserId } from '../../warehouse/formats/credentials';
 import { claimView, VALUES } from '../credentials';
 import { FIELDS, formView, MISTAKES, sentenceOf, type Field } from '../forms/fields';
 import { propertyFields, readClaim } from '../forms/properties';
-import { GUEST_PREFIX, idUses, isReserved } from '../ids';
+import { GUEST_PREFIX, idUses, isReserved } from '../../people/ids';
 import { changeRecord, MANAGED_ELSEWHERE } from '../records';
 import { urlTo } from '../routing';
 import { mayChooseId, offeredTypes, ownId } from './offers';
