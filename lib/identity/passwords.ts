@@ -1,8 +1,9 @@
-import { randomBytes, scrypt, timingSafeEqual, type ScryptOptions } from 'node:crypto';
+import { createHash, randomBytes, scrypt, timingSafeEqual, type ScryptOptions } from 'node:crypto';
 import { parseHash } from '../common/password-hashes';
+import { matchesCrypt } from './unix-crypt';
 
 const COST = { ln: 15, r: 8, p: 3 };
-const MOST_COSTS = 4;
+const MOST_COSTS = 8;
 
 function derive(
   password: string,
@@ -29,6 +30,8 @@ export async function hashPassword(password: string): Promise<string> {
 async function matches(password: string, text: string): Promise<boolean> {
   const hash = parseHash(text);
   if (!hash) return false;
+  if (hash.scheme === 'crypt') return matchesCrypt(password, hash);
+  if (hash.scheme === 'sha1') return timingSafeEqual(createHash('sha1').update(password).digest(), hash.key);
   if (hash.scheme === 'scrypt') {
     return timingSafeEqual(await derive(password, hash.salt, hash.key.length, hash.parameters), hash.key);
   }
@@ -61,7 +64,7 @@ export class PasswordChecker {
   /** With no hash, it only takes the time. */
   async check(password: string, hash: string | undefined): Promise<boolean> {
     const cost = this.#learn(hash);
-    // Both schemes pad or cut at a zero byte, so "secret\0" would pass for "secret".
+    // scrypt and bcrypt pad or cut at a zero byte, so "secret\0" would pass for "secret".
     if (hash && (await verifyPassword(password, hash)) && !password.includes('\0')) return true;
     if (this.#decoys.size === 0)
       this.#learn((await this.sample()) ?? writeHash(randomBytes(16), randomBytes(32)));
