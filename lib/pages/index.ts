@@ -5,7 +5,7 @@ import { mountOf } from '../http/headers';
 import type { Surroundings } from '../http/page';
 import type { XmlCbac } from '../types';
 import { consoleRouter } from './console/router';
-import { reserveIds } from './ids';
+import { reserveIds } from '../people/ids';
 import { LINK, routerOf } from './routing';
 import { changePassword, showAccount } from './subscription/account';
 import { showOffers } from './subscription/offers';
