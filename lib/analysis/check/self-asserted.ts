@@ -1,5 +1,5 @@
 import { quote } from '../../common/errors';
-import { GUEST_PREFIX } from '../../pages/ids';
+import { GUEST_PREFIX } from '../../people/ids';
 import type { CredentialType } from '../../policy/credential-types';
 import type { Policy } from '../../policy/policies';
 import { namesIn } from '../scope';
