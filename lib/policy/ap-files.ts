@@ -37,6 +37,8 @@ export interface Scans {
   /** By path, so that other documents' policies are never looked at. */
   readonly specific: ReadonlyMap<string, Scan>;
   readonly general: Scan;
+  /** By the path of a schema; absent where no policy is on instances. */
+  readonly instances: ReadonlyMap<string, Scan> | undefined;
 }
 
 export interface Section extends Readonly<Record<Mode, Scans>> {
@@ -52,7 +54,6 @@ export interface ApFile {
 }
 
 const NONE: readonly Entry[] = [];
-export const EMPTY_SCAN: Scan = { denies: NONE, allows: NONE, parts: NONE };
 
 export function unused(): Usage {
   return { frequency: 0, unsaved: 0, heat: 0, usedAt: 0, position: Number.MAX_SAFE_INTEGER };
@@ -92,13 +93,22 @@ export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
 }
 
 function scansOf(entries: readonly Entry[], mode: Mode): Scans {
-  const byPath = new Map<string | undefined, Entry[]>();
+  const [byPath, bySchema] = [new Map<string, Entry[]>(), new Map<string, Entry[]>()];
+  const general: Entry[] = [];
   for (const entry of entries) {
-    if (entry.policy.modes.includes(mode)) append(byPath, entry.policy.document?.path, entry);
+    const { modes, document, instances } = entry.policy;
+    if (!modes.includes(mode)) continue;
+    if (document) append(byPath, document.path, entry);
+    else if (instances !== undefined) append(bySchema, instances, entry);
+    else general.push(entry);
   }
-  const specific = new Map<string, Scan>();
-  for (const [path, list] of byPath) if (path !== undefined) specific.set(path, scanOf(list));
-  return { specific, general: scanOf(byPath.get(undefined) ?? NONE) };
+  const scans = (lists: Map<string, Entry[]>): Map<string, Scan> =>
+    new Map([...lists].map(([key, list]) => [key, scanOf(list)]));
+  return {
+    specific: scans(byPath),
+    general: scanOf(general),
+    instances: bySchema.size > 0 ? scans(bySchema) : undefined,
+  };
 }
 
 /** Indexes a topic's entries, keeping their order within the specific and the general ones. */

@@ -1,5 +1,14 @@
 import { Mistake } from '../common/errors';
-import { parseHeld, valuesOf, type Held, type Property, type Values } from './properties';
+import { firstDay, lastDay, readSpan } from './dates';
+import {
+  parseHeld,
+  parseValue,
+  valuesOf,
+  type Held,
+  type Property,
+  type Scalar,
+  type Values,
+} from './properties';
 
 export interface DocumentProperty extends Property {
   /** The rewritten XPath that takes its value from a document's content. */
@@ -83,6 +92,14 @@ export function topicSearch(catalog: Catalog, path: string): Filing | undefined 
   return filing;
 }
 
+/** A month or a year fits its declaration only if all of it does. */
+function parseSelected(property: Property, text: string): Scalar {
+  const span = property.kind === 'date' ? readSpan(text) : undefined;
+  if (span === undefined || (span.length < 10 && property.values)) return parseValue(property, text);
+  for (const day of [firstDay(span), lastDay(span)]) parseValue(property, day);
+  return span;
+}
+
 /**
  * A file's values once its content is read. `found` has the texts of each of `filing.selected`, or
  * null where they could not be had. A text that does not fit its declaration leaves the value unknown.
@@ -92,7 +109,7 @@ export function withContent(filing: Filing, found: readonly (readonly string[] |
   filing.selected.forEach((property, at) => {
     const texts = found[at];
     try {
-      if (texts) exact[property.slot] = parseHeld(property, texts);
+      if (texts) exact[property.slot] = parseHeld(property, texts, parseSelected);
     } catch (error) {
       if (!(error instanceof Mistake)) throw error;
     }

@@ -32,7 +32,7 @@ function reachOf(catalog: Catalog): Reach {
 
 /** The topics in whose sections a policy stands. */
 export function topicsOf(
-  { topic, document, instances }: Pick<Policy, 'topic' | 'document' | 'instances'>,
+  { topic, document, instances }: Partial<Pick<Policy, 'topic' | 'document' | 'instances'>>,
   catalog: Catalog,
 ): readonly Topic[] {
   if (instances !== undefined) return reachOf(catalog).bySchema.get(instances) ?? [];

@@ -1,4 +1,4 @@
-import { EMPTY_SCAN, type ApFile, type Entry, type Scan, type Scans } from './ap-files';
+import { type ApFile, type Entry, type Scan, type Scans } from './ap-files';
 import type { Topic } from './catalog';
 import type { Facts, Truth } from './conditions/compile';
 import type { Credential } from './credentials';
@@ -9,6 +9,8 @@ export interface AccessRequest extends Facts {
   readonly mode: Mode;
   readonly path: string;
   readonly topic: Topic;
+  /** The file that the catalog gives as its schema. */
+  readonly schema: string | undefined;
   /** The document's unknown values are those that its content would give. */
   readonly unread: boolean;
   /** Only specific allows count: the file sets the rules for others. */
@@ -47,13 +49,20 @@ function awaitsContent({ policy }: Entry, { unread, document }: AccessRequest): 
   return unread && (policy.condition?.documentSlots.some((slot) => document.exact[slot] === null) ?? false);
 }
 
-export function scansFor(
-  apFiles: readonly ApFile[],
-  request: AccessRequest,
-  of: Credential,
-): Scans | undefined {
+function scansFor(apFiles: readonly ApFile[], request: AccessRequest, of: Credential): Scans | undefined {
   const section = apFiles[of.type.index]?.sections[request.topic.index];
   return request.mode === 'read' ? section?.read : section?.write;
+}
+
+/** The scans that bear on a request for one credential: specific, on instances, and general. */
+export function scansOn(apFiles: readonly ApFile[], request: AccessRequest, of: Credential): Scan[] {
+  const scans = scansFor(apFiles, request, of);
+  const found = [
+    scans?.specific.get(request.path),
+    scans?.instances?.get(request.schema ?? ''),
+    scans?.general,
+  ];
+  return found.filter((scan) => scan !== undefined);
 }
 
 /** What one pass over the subject's sections has found. */
@@ -99,18 +108,17 @@ class Findings {
 function partRules(apFiles: readonly ApFile[], request: AccessRequest, found: Findings): PartRule[] {
   const rules: PartRule[] = [];
   for (const credential of request.subject.credentials) {
-    const scans = scansFor(apFiles, request, credential);
-    if (!scans) continue;
-    for (const entry of (scans.specific.get(request.path) ?? EMPTY_SCAN).parts.concat(scans.general.parts)) {
-      const { effect, part, document } = entry.policy;
-      if (!part) continue;
-      if (effect === 'allow' && (found.allow || (request.specificOnly && !document))) continue;
-      const truth = truthOf(entry, request, credential);
-      if (truth === undefined && awaitsContent(entry, request)) {
-        found[effect === 'allow' ? 'allowUnread' : 'denyUnread'] = true;
-      } else if (effect === 'allow' ? truth === true : truth !== false) {
-        const xpaths = bindPart(part, request.subject, credential);
-        if (xpaths || effect === 'deny') rules.push({ entry, xpaths });
+    for (const { parts } of scansOn(apFiles, request, credential)) {
+      for (const entry of parts) {
+        const { effect, part, document } = entry.policy;
+        if (!part || (effect === 'allow' && (found.allow || (request.specificOnly && !document)))) continue;
+        const truth = truthOf(entry, request, credential);
+        if (truth === undefined && awaitsContent(entry, request)) {
+          found[effect === 'allow' ? 'allowUnread' : 'denyUnread'] = true;
+        } else if (effect === 'allow' ? truth === true : truth !== false) {
+          const xpaths = bindPart(part, request.subject, credential);
+          if (xpaths || effect === 'deny') rules.push({ entry, xpaths });
+        }
       }
     }
   }
@@ -128,8 +136,11 @@ export function decide(apFiles: readonly ApFile[], request: AccessRequest): Deci
   }
   for (let at = 0; at < credentials.length; at++) {
     const credential = credentials[at] as Credential;
-    const general = scansFor(apFiles, request, credential)?.general;
-    if (general) found.scan(general, request, credential, !request.specificOnly);
+    const scans = scansFor(apFiles, request, credential);
+    if (!scans) continue;
+    const instances = scans.instances?.get(request.schema ?? '');
+    if (instances) found.scan(instances, request, credential, !request.specificOnly);
+    found.scan(scans.general, request, credential, !request.specificOnly);
   }
   if (found.deny) return { verdict: 'denied', entry: found.deny, parts: NO_PARTS };
 

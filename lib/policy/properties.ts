@@ -94,7 +94,7 @@ export function checkChoice({ name, values }: Property, value: Scalar): void {
   );
 }
 
-function parseValue(property: Property, text: string): Scalar {
+export function parseValue(property: Property, text: string): Scalar {
   const { name, kind, min, max } = property;
   const value = parseScalar(name, kind, text);
   checkChoice(property, value);
@@ -108,8 +108,8 @@ function parseValue(property: Property, text: string): Scalar {
 }
 
 /** What a property holds, given its texts. Empty ones count as absent. */
-export function parseHeld(property: Property, texts: readonly string[]): Held {
-  const values = texts.filter((text) => text.trim() !== '').map((text) => parseValue(property, text));
+export function parseHeld(property: Property, texts: readonly string[], parse = parseValue): Held {
+  const values = texts.filter((text) => text.trim() !== '').map((text) => parse(property, text));
   if (property.many) return values.length > 0 ? new Set(values) : NOTHING;
   if (values.length > 1) {
     const hint = 'Keep one, or declare the property with many="true".';

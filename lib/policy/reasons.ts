@@ -1,9 +1,9 @@
 import type { PolicyResult, ShownValue } from '../types';
-import { EMPTY_SCAN, type ApFile, type Entry } from './ap-files';
+import { type ApFile, type Entry } from './ap-files';
 import { compileTest, reader, type Truth } from './conditions/compile';
 import { namesOf, testsOf } from './conditions/syntax';
 import type { Credential } from './credentials';
-import { scansFor, truthOf, type AccessRequest } from './decide';
+import { scansOn, truthOf, type AccessRequest } from './decide';
 import type { Held } from './properties';
 
 type TestResult = PolicyResult['tests'][number];
@@ -30,9 +30,8 @@ function testResults({ policy }: Entry, request: AccessRequest, credential: Cred
 
 /** Every policy that bears on this request, tried with the same code that `decide` runs. */
 export function reasons(apFiles: readonly ApFile[], request: AccessRequest): PolicyResult[] {
-  return request.subject.credentials.flatMap((credential) => {
-    const scans = scansFor(apFiles, request, credential);
-    return (scans ? [scans.specific.get(request.path) ?? EMPTY_SCAN, scans.general] : [])
+  return request.subject.credentials.flatMap((credential) =>
+    scansOn(apFiles, request, credential)
       .flatMap(({ denies, allows, parts }) => [...denies, ...allows, ...parts])
       .map((entry): PolicyResult => ({
         id: entry.policy.id,
@@ -44,6 +43,6 @@ export function reasons(apFiles: readonly ApFile[], request: AccessRequest): Pol
         description: entry.policy.description,
         result: named(truthOf(entry, request, credential)),
         tests: testResults(entry, request, credential),
-      }));
-  });
+      })),
+  );
 }

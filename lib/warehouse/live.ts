@@ -21,7 +21,6 @@ function asProblem(cause: unknown): CbacError {
 
 /** Holds the warehouse in force, and replaces it when the store changes. */
 export class LiveWarehouse {
-  readonly ready: Promise<void>;
   /** The last good warehouse, however old. Requests use `current()`. */
   last: Warehouse | undefined;
   /** Why what the store holds is not in force. */
@@ -29,8 +28,12 @@ export class LiveWarehouse {
   /** Why the store could not be asked, the last time. */
   unreachable: CbacError | undefined;
   warnings: readonly Fault[] = [];
+  /** When the warehouse in force came into force, by `Date.now()`. */
+  loadedAt: number | undefined;
 
   readonly #timer: NodeJS.Timeout;
+  #start: Promise<void>;
+  #startFailed = false;
   #turn: Promise<unknown> = Promise.resolve();
   #polling: Promise<void> | undefined;
   #aftermath: Promise<void> = Promise.resolve();
@@ -41,9 +44,26 @@ export class LiveWarehouse {
   #closed = false;
 
   constructor(readonly options: Options) {
-    this.ready = this.reload();
-    this.ready.catch(() => undefined);
+    this.#start = this.#tryToStart();
     this.#timer = setInterval(() => void this.#poll(), options.store.pollMs).unref();
+  }
+
+  #tryToStart(): Promise<void> {
+    this.#startFailed = false;
+    const start = this.last ? this.#aftermath : this.reload();
+    start.catch(() => (this.#startFailed = true));
+    return start;
+  }
+
+  /** Resolves once a warehouse is in force. After it has rejected, reading it again tries again. */
+  get ready(): Promise<void> {
+    if (this.#startFailed && !this.#closed) this.#start = this.#tryToStart();
+    return this.#start;
+  }
+
+  /** When the store was last seen to hold nothing newer that loads, by `Date.now()`. */
+  get confirmedAt(): number | undefined {
+    return this.last && Math.round(Date.now() - (performance.now() - this.#confirmedAt));
   }
 
   /** The warehouse, if there is one that may be relied on. */
@@ -139,12 +159,15 @@ export class LiveWarehouse {
       source.revision === this.last?.revision && source.faults.length + source.warnings.length === 0;
     if (untouched && !asked && !this.faulty && this.warnings.length === 0) return confirm();
 
-    const { model, references } = await loadModel(source, tools).catch((error: unknown) => {
-      if (asProblem(error).code === 'ERR_CBAC_WAREHOUSE') confirm();
-      throw error;
-    });
+    const { model, references } = await loadModel(source, tools, this.last?.weight).catch(
+      (error: unknown) => {
+        if (asProblem(error).code === 'ERR_CBAC_WAREHOUSE') confirm();
+        throw error;
+      },
+    );
     const changed = asked || this.faulty !== undefined || model.revision !== this.last?.revision;
     const warehouse = changed ? (this.last = await keeper.build(model)) : undefined;
+    if (changed) this.loadedAt = Date.now();
     this.faulty = undefined;
     confirm();
     // The next edit need not wait for these.

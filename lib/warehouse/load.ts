@@ -1,3 +1,4 @@
+import { lineAt } from '../common/decode';
 import { CbacError, Mistake, quote, type Fault } from '../common/errors';
 import type { Tree } from '../common/markup';
 import { eachPaced } from '../common/pace';
@@ -12,6 +13,7 @@ import { PolicyReader } from './formats/policies';
 import { Reader } from './formats/reader';
 import { References } from './formats/references';
 import type { ParseTree } from './formats/tree';
+import { Budget, MOST_FAULTS, TooLarge, WEIGHT, weightOf } from './limits';
 import type { SourceFile, WarehouseSource } from './store';
 
 export interface Model {
@@ -19,6 +21,8 @@ export interface Model {
   readonly types: CredentialTypes;
   readonly catalog: Catalog;
   readonly policies: readonly Policy[];
+  /** An estimate of the bytes that it takes, with its AP files. */
+  readonly weight: number;
 }
 
 /** One value, swapped whole: a request keeps the one that it started with. */
@@ -39,14 +43,26 @@ export interface LoadTools {
   readonly inspect: (path: string) => { kind: 'file' | 'folder' | 'missing'; path: string } | undefined;
 }
 
+const HEAD_BYTES = 4096;
+const FIRST_TAG =
+  /^(?:\xef\xbb\xbf)?(?:\s|<\?[^>]*>|<!--(?:(?!-->)[^])*-->|<!DOCTYPE[^[>]*>)*<([\w.:-]+)[\s/>]/;
+
+/** The name of the root element of the file with this name. */
+export const rootOf = (name: string): string => name.replace(/(\/[^]*|\.xml)$/, '');
+
+/** A stray file, such as an export, is known by its first tag, and need not be parsed to its end. */
+function strayTree({ name, content }: SourceFile): Tree | undefined {
+  if (!Buffer.isBuffer(content) || content.length <= HEAD_BYTES) return undefined;
+  const [head, root] = FIRST_TAG.exec(content.toString('latin1', 0, HEAD_BYTES)) ?? [];
+  if (head === undefined || root === undefined || root === rootOf(name)) return undefined;
+  return { name: root, attributes: new Map(), text: '', children: [], line: lineAt(head, head.length - 1) };
+}
+
 /** The file's tree, or nothing and a fault. */
-export async function treeOf(
-  { origin, content }: SourceFile,
-  parse: ParseTree,
-  faults: Fault[],
-): Promise<Tree | undefined> {
+export async function treeOf(file: SourceFile, parse: ParseTree, faults: Fault[]): Promise<Tree | undefined> {
+  const { origin, content } = file;
   try {
-    return Buffer.isBuffer(content) ? await parse(content) : content;
+    return Buffer.isBuffer(content) ? (strayTree(file) ?? (await parse(content))) : content;
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
     faults.push({ file: origin, line: error.line, message: error.message, hint: error.hint });
@@ -62,20 +78,39 @@ async function xpathFaults({ xpaths }: References, catalog: Catalog, tools: Load
   });
 }
 
-/** Reads and checks a warehouse, or throws with all its faults. */
+function faultyWarehouse(faults: Fault[]): CbacError {
+  const { length } = faults;
+  const count =
+    length > MOST_FAULTS ? `more than ${MOST_FAULTS} faults` : length > 1 ? `${length} faults` : 'a fault';
+  const shown = faults.slice(0, MOST_FAULTS);
+  shown.sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
+  return new CbacError('ERR_CBAC_WAREHOUSE', `The warehouse has ${count}:`, { faults: shown });
+}
+
+/** Reads and checks a warehouse, or throws with all its faults. `held` is the weight of one that stays in memory. */
 export async function loadModel(
   source: WarehouseSource,
   tools: LoadTools,
+  held = 0,
 ): Promise<{ model: Model; references: References }> {
   const faults = [...source.faults];
-  const references = new References();
+  const budget = new Budget(held);
+  const references = new References(budget);
   references.warnings.push(...source.warnings);
   async function read<T>(
     file: SourceFile | undefined,
-    how: (reader: Reader, root: Tree) => T,
+    how: (reader: Reader, root: Tree) => T | Promise<T>,
   ): Promise<T | undefined> {
-    const root = file && (await treeOf(file, tools.parse, faults));
-    return root && how(new Reader(file.origin, faults), root);
+    if (!file || faults.length > MOST_FAULTS) return undefined;
+    try {
+      budget.passing = Buffer.isBuffer(file.content) && !strayTree(file) ? weightOf(file.content) : 0;
+      budget.spend(WEIGHT.file);
+      const root = await treeOf(file, tools.parse, faults);
+      return root && (await how(new Reader(file.origin, faults), root));
+    } catch (error) {
+      if (!(error instanceof TooLarge)) throw error;
+      throw faultyWarehouse([{ file: file.origin, message: error.message, hint: error.hint }, ...faults]);
+    }
   }
   const named = (name: string): SourceFile | undefined => source.files.find((file) => file.name === name);
 
@@ -87,13 +122,15 @@ export async function loadModel(
       await read(file, (reader, root) => policyReader.read(reader, root));
   }
   const all = catalog ? faults.concat(await xpathFaults(references, catalog, tools)) : faults;
-  if (!types || !catalog || all.length > 0) {
-    all.sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
-    const count = all.length === 1 ? 'a fault' : `${all.length} faults`;
-    throw new CbacError('ERR_CBAC_WAREHOUSE', `The warehouse has ${count}:`, { faults: all });
-  }
+  if (!types || !catalog || all.length > 0) throw faultyWarehouse(all);
   return {
-    model: { revision: source.revision, types, catalog, policies: policyReader.policies },
+    model: {
+      revision: source.revision,
+      types,
+      catalog,
+      policies: policyReader.policies,
+      weight: budget.spent,
+    },
     references,
   };
 }

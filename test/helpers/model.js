@@ -1,5 +1,6 @@
 const { loadModel } = require('../../dist/warehouse/load');
 const { coreOf } = require('../../dist/library/core');
+const { FolderStore } = require('../../dist/warehouse/folder-store');
 const { site } = require('./site');
 
 /** The loaded warehouse of a new repository. */
@@ -20,4 +21,9 @@ async function loader() {
   };
 }
 
-module.exports = { loader, modelOf };
+/** Makes the guards that this test file opens from now on look at their warehouse folder so often. */
+function pollEvery(ms) {
+  FolderStore.pollMs = ms;
+}
+
+module.exports = { loader, modelOf, pollEvery };

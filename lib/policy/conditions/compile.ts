@@ -1,5 +1,6 @@
 import { isInRange, type Address } from '../addresses';
 import type { Credential, Subject } from '../credentials';
+import { SPAN_RELATIONS } from '../dates';
 import { fold, interned, type Held, type Scalar, type Values } from '../properties';
 import { parseCondition } from './parse';
 import { namesOf, testsOf, type Expression, type Operand, type Relation, type Test } from './syntax';
@@ -77,7 +78,9 @@ export function reader(operand: Operand, exact: boolean): Read {
 
 function compileRelation(op: Relation, left: Operand, right: Operand): Evaluate {
   const exact = left.of === 'id' || right.of === 'id';
-  const [readLeft, readRight, holds] = [reader(left, exact), reader(right, exact), RELATIONS[op]];
+  const [readLeft, readRight] = [reader(left, exact), reader(right, exact)];
+  const spans = [left, right].some((side) => side.of === 'document' && side.property.kind === 'date');
+  const holds = (spans ? SPAN_RELATIONS : RELATIONS)[op];
   return (facts, credential) => {
     const first = readLeft(facts, credential);
     if (first === undefined || first === null) return undefined;

@@ -1,6 +1,7 @@
 import { Mistake, quote, type Fault } from '../../common/errors';
 import type { Tree } from '../../common/markup';
 import { suggest } from '../../common/nearest';
+import { MOST_FAULTS, TooLarge } from '../limits';
 
 const VERSION = 1;
 
@@ -16,6 +17,7 @@ export class Reader {
   }
 
   fault(element: Tree, message: string, hint: string, attribute?: string): undefined {
+    if (this.faults.length > MOST_FAULTS) return;
     this.faults.push({ file: this.file, line: this.lineOf(element, attribute), message, hint });
   }
 
@@ -24,7 +26,7 @@ export class Reader {
     try {
       return work();
     } catch (error) {
-      if (!(error instanceof Mistake)) throw error;
+      if (!(error instanceof Mistake) || error instanceof TooLarge) throw error;
       return this.fault(element, error.message, error.hint, attribute);
     }
   }

@@ -1,4 +1,5 @@
 import type { Fault } from '../../common/errors';
+import type { Budget } from '../limits';
 
 type Place = Pick<Fault, 'file' | 'line'>;
 export type PathKind = 'file' | 'folder' | 'file or folder';
@@ -9,4 +10,6 @@ export class References {
   readonly xpaths: (Place & { readonly text: string; readonly xpath: string; readonly nodes: boolean })[] =
     [];
   readonly warnings: Fault[] = [];
+
+  constructor(readonly budget: Budget) {}
 }

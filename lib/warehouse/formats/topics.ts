@@ -3,6 +3,7 @@ import type { Tree } from '../../common/markup';
 import { eachPaced } from '../../common/pace';
 import type { DocumentProperty, Schema, Topic } from '../../policy/catalog';
 import { parseHeld, type Held } from '../../policy/properties';
+import { WEIGHT } from '../limits';
 import { SCHEMA_NAMING, type CatalogReader, type Naming } from './catalog-reader';
 import type { CatalogEntry, Handed, TopicEntry } from './filings';
 import { lookUp } from './reader';
@@ -142,6 +143,7 @@ export class TopicReader {
     const path = reader.requiredPath(element, 'path', isFolder ? 'folder' : 'file');
     const [handed, values] = [this.#handed(element), this.#values(element)];
     if (path === undefined) return;
+    reader.references.budget.spend(WEIGHT.filing + this.properties.size * WEIGHT.property);
     const entry = { path, within, values, ...handed };
     reader.add(isFolder ? this.folders : this.documents, element.name, path, entry, element);
     const id = reader.optional(element, 'id');

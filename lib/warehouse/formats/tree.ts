@@ -3,6 +3,7 @@ import { Mistake } from '../../common/errors';
 import type { Tree } from '../../common/markup';
 import { rest, tired } from '../../common/pace';
 import { readProlog, withExternalDtd } from '../../common/prolog';
+import { checkWeight } from '../limits';
 import { parseNatively } from './native-parser';
 
 /** Throws a `Mistake` if the file is not well-formed. */
@@ -58,8 +59,9 @@ async function tidy(raw: Tree, findTag: ReturnType<typeof tagFinder>): Promise<T
   for (const [name, value] of raw.attributes) {
     if (!EDITOR_HINT.test(name)) attributes.set(name.normalize('NFC'), value.trim().normalize('NFC'));
   }
-  const children: Tree[] = [];
-  for (const child of raw.children) children.push(await tidy(child, findTag));
+  // In place, so that a large file is not in memory twice.
+  const children = raw.children as Tree[];
+  for (const [at, child] of children.entries()) children[at] = await tidy(child, findTag);
   if (tired()) await rest();
   const [name, text] = [raw.name.normalize('NFC'), raw.text.trim().normalize('NFC')];
   return { name, attributes, text, children, line, attributeLines };
@@ -86,6 +88,7 @@ function withoutOutsideFiles(text: string): string {
 /** Reads the files that people write: values come trimmed and in NFC, without editors' additions. */
 export function treeParser(parseInWorker: (text: string) => Promise<Tree>): ParseTree {
   return async (bytes) => {
+    checkWeight(bytes);
     const text = withoutOutsideFiles(decodeXml(bytes, true));
     if (!/\S/.test(text)) throw new Mistake('the file is empty', 'Finish saving it, or remove it.', 1);
     // libxmljs2 takes a zero byte for the end of the file.
