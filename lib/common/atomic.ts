@@ -1,17 +1,12 @@
 import { renameSync, statSync, type Stats } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { lock } from 'proper-lockfile';
 import { digest } from './digest';
 import { CbacError, hasCode } from './errors';
 import { statIfPresent } from './files';
+import { holding } from './lock';
 
-const STALE_MS = 5000;
-const RETRIES = { retries: 90, factor: 1.5, minTimeout: 5, maxTimeout: 200, randomize: true };
 const queues = new Map<string, Promise<unknown>>();
-
-// Node ignores this signal of a file size limit, but proper-lockfile would let it end the host.
-process.on('SIGXFSZ', () => undefined);
 
 /** A hidden name, so that it is never served, listed or loaded. */
 function companion(file: string, ending: string): string {
@@ -19,24 +14,10 @@ function companion(file: string, ending: string): string {
   return join(dirname(file), `.cbac-${name}.${ending}`);
 }
 
-async function holdLock<T>(file: string, lockfilePath: string, work: () => Promise<T>): Promise<T> {
-  // The default for a lost lock is to crash the process; replaceFile notices the loss for itself.
-  const options = { lockfilePath, realpath: false, stale: STALE_MS, update: 1000, onCompromised(): void {} };
-  const release = await lock(file, options).catch((error: unknown) => {
-    if (hasCode(error, 'ELOCKED')) return lock(file, { ...options, retries: RETRIES });
-    throw error;
-  });
-  try {
-    return await work();
-  } finally {
-    await release().catch(() => undefined);
-  }
-}
-
 /** Runs `work` alone among all processes that lock this file, whose folder must exist. */
 export async function withLock<T>(file: string, work: () => Promise<T>): Promise<T> {
   const name = companion(file, 'lock');
-  const run = (): Promise<T> => holdLock(file, name, work);
+  const run = (): Promise<T> => holding(name, work);
   const turn = (queues.get(name) ?? Promise.resolve()).then(run, run);
   queues.set(name, turn);
   try {
@@ -44,6 +25,18 @@ export async function withLock<T>(file: string, work: () => Promise<T>): Promise
   } finally {
     if (queues.get(name) === turn) queues.delete(name);
   }
+}
+
+/** As `withLock`, on several. Everyone takes them in one order, so that no two wait for each other. */
+export function withLocks<T>(files: readonly string[], work: () => Promise<T>): Promise<T> {
+  const byLock = new Map(files.map((file) => [companion(file, 'lock'), file]));
+  const inOrder = [...byLock].sort(([a], [b]) => (a < b ? -1 : 1));
+  return inOrder.reduceRight(
+    (inner, [, file]) =>
+      () =>
+        withLock(file, inner),
+    work,
+  )();
 }
 
 /** Makes a new, renamed or removed entry survive a power cut. */
