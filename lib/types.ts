@@ -30,6 +30,8 @@ export interface Authority {
 
 export interface Limits {
   uploadBytes: number;
+  /** All the uploads under way. Default: 128 MiB, or four times `uploadBytes` if that is more. */
+  inFlightBytes?: number;
   parseBytes: number;
   parseMs: number;
   cacheBytes: number;
@@ -59,12 +61,16 @@ export interface XmlCbacOptions {
   /** The zone of `request.date` and of `expires`. Default: `UTC`. */
   timeZone?: string;
   reorder?: boolean | { intervalMs?: number; idleMs?: number; strategy?: 'frequency' | 'decay' | 'recency' };
+  /** Threads that parse documents. Default: one for each core, from 2 to 8. */
+  workers?: number;
   limits?: Partial<Limits>;
 }
 
 export interface Question {
   /** Absent: anonymous. */
   user?: string;
+  /** As for `identify`: they stand in for those on record. */
+  credentials?: readonly Credential[];
   mode?: Mode;
   /** A file's path under `documents`, not URL-encoded. */
   path: string;
@@ -128,10 +134,131 @@ export interface Events {
   problem: CbacError;
 }
 
+/** Someone whom the host vouches for. With no `user`, an anonymous reader. */
+export interface Vouched {
+  user?: string | null;
+  /** As for `identify`: they stand in for those on record. */
+  credentials?: readonly Credential[];
+  /** Absent: unknown. */
+  ip?: string;
+}
+
+export interface ReadResult {
+  /** The caller's to keep or change. */
+  bytes: Buffer;
+  /** As in `Content-Type`. */
+  type: string;
+  etag: string;
+  /** Whether it is a view. */
+  partial: boolean;
+}
+
+/** A folder's `path` ends in a slash. A file's `size` is that of what `read` would give. */
+export type ListEntry = { name: string; path: string } & (
+  | { kind: 'folder'; size?: undefined; modified?: undefined; partial?: undefined }
+  | { kind: 'file'; size: number; modified: string; partial: boolean }
+);
+
+/** As the headers of these names: `*`, or ETags with their quotes. */
+export interface Conditions {
+  ifMatch?: string;
+  ifNoneMatch?: string;
+}
+
+/**
+ * The library as one person has it. Paths are under `documents`, and not URL-encoded. Each call is judged
+ * when it is made, and a refusal is a `CbacError` with the `status` and `headers` that a request would get.
+ */
+export interface Access {
+  /**
+   * Whether it is granted whole. It counts and emits nothing.
+   *
+   * @example
+   * if (await me.can('write', 'courses/a.xml')) showEditButton();
+   */
+  can(mode: Mode, path: string): Promise<boolean>;
+  /**
+   * What a GET would give. `expand` is as `?expand`.
+   *
+   * @example
+   * const { bytes, type } = await me.read('courses/a.xml');
+   */
+  read(path: string, options?: { expand?: boolean }): Promise<ReadResult>;
+  /**
+   * A folder's listing, to its end.
+   *
+   * @example
+   * for await (const { path } of me.list('courses/')) console.log(path);
+   */
+  list(folder?: string): AsyncIterableIterator<ListEntry>;
+  /**
+   * As PUT. Text is stored as UTF-8.
+   *
+   * @example
+   * const { etag } = await me.write('notes/a.xml', '<note/>', { ifNoneMatch: '*' });
+   */
+  write(
+    path: string,
+    content: Uint8Array | string,
+    conditions?: Conditions,
+  ): Promise<{ created: boolean; etag: string }>;
+  /**
+   * As DELETE.
+   *
+   * @example
+   * await me.remove('notes/a.xml', { ifMatch: etag });
+   */
+  remove(path: string, conditions?: Pick<Conditions, 'ifMatch'>): Promise<void>;
+}
+
+/** Counts are of this process, since it began. */
+export interface Status {
+  /** Whether a warehouse is in force, so that requests are answered. */
+  ok: boolean;
+  revision: string | null;
+  warehouse: {
+    /** Since it came into force. */
+    ageMs: number | null;
+    /** Since its store was last seen to hold nothing newer. */
+    confirmedMs: number | null;
+    /** Whether the store holds an edit that cannot be loaded. */
+    faulty: boolean;
+    unreachable: boolean;
+  };
+  decisions: Record<Outcome, number>;
+  cache: { bytes: number; limit: number; entries: number; hits: number; misses: number };
+  /** How many are waiting: for a worker, for a password check, and for room within `inFlightBytes`. */
+  queues: { documents: number; logins: number; uploads: number };
+}
+
 /** An Express middleware that answers every request under its mount. */
 export interface XmlCbac extends RequestHandler {
-  /** Resolves once the warehouse is loaded; rejects with its faults. */
+  /** Resolves once a warehouse is loaded; rejects with its faults. Read it again after mending them. */
   readonly ready: Promise<void>;
+  /**
+   * The library as this person has it. A request is logged in as the guard would.
+   *
+   * @example
+   * app.get('/syllabus', async (req, res) => res.send((await cbac.as(req).read('courses/a.xml')).bytes));
+   */
+  as(who: Request | Vouched): Access;
+  /**
+   * Middleware that goes on only if the file is granted whole, and otherwise answers as the guard does.
+   *
+   * @example
+   * app.get('/pdf/:id', cbac.protect('read', (req) => `theses/${req.params.id}.xml`), sendPdf);
+   */
+  protect(
+    mode: Mode,
+    path: string | ((req: Request<Record<string, string>>) => string | Promise<string>),
+  ): RequestHandler;
+  /**
+   * Figures for a health check or a graph.
+   *
+   * @example
+   * app.get('/healthz', (req, res) => res.sendStatus(cbac.status().ok ? 200 : 503));
+   */
+  status(): Status;
   /**
    * What a request would get, and why. It counts nothing.
    *

@@ -31,6 +31,11 @@ export class CbacError extends Error {
   override readonly name: string = 'CbacError';
   readonly code: ErrorCode;
   readonly faults: readonly Fault[];
+  /** On a refused call: how a request would be answered. Express's `next` takes them from here. */
+  declare readonly status?: number;
+  declare readonly headers?: Readonly<Record<string, string | string[]>>;
+  /** On a refused call: the name of the limit that was reached. */
+  declare readonly limit?: string;
 
   constructor(code: ErrorCode, message: string, more: { faults?: readonly Fault[]; cause?: unknown } = {}) {
     const { faults = [], cause } = more;

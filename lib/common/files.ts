@@ -8,6 +8,10 @@ export function versionOf(stats: Stats): string {
   return `${stats.ino}-${stats.size}-${stats.mtimeMs}-${stats.ctimeMs}`;
 }
 
+export function sizeInVersion(version: string): number {
+  return Number(version.split('-')[1]);
+}
+
 /** File times are coarse, so a file changed within their last tick may change again and keep its version. */
 export function isSettled(stats: Stats): boolean {
   const tickMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;

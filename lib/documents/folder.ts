@@ -1,8 +1,9 @@
-import { lstatSync, type Stats } from 'node:fs';
-import { join, resolve, sep } from 'node:path';
+import type { Stats } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { hasCode } from '../common/errors';
 import { isMissing, versionOf } from '../common/files';
-import { exists, realPath } from './real-path';
+import { DiskPace, runLater, runNow, statsOf, type Steps } from './disk';
+import { realPath } from './real-path';
 
 interface Located {
   /** What policies judge: relative to `documents`, links resolved, in NFC. */
@@ -49,29 +50,57 @@ export function cleanPath(path: string): string | undefined {
   return names.some((name) => barred.test(name)) ? undefined : names.join('/');
 }
 
-/**
- * The folder that is served. Look-ups are synchronous: they take microseconds, where a trip to the
- * thread pool takes tens, and would queue behind password hashing.
- */
+/** Kubernetes keeps a mounted volume's files in such a folder, behind links with their visible names. */
+const DATED_FOLDER = /(^|\/)\.\.\d[\d_.]*(\/|$)/;
+
+/** The folder that is served. */
 export class DocumentFolder {
   readonly folder: string;
+  readonly pace = new DiskPace();
   #prefix = '\0';
 
   constructor(folder: string) {
     this.folder = resolve(folder);
   }
 
-  /** The one real file that a path means, or nothing if no request may reach it. */
+  /** The one real file that a path means, or nothing if no request may reach it. It blocks its thread. */
   locate(requested: string): Target | undefined {
+    return runNow(this.#locate(requested));
+  }
+
+  /** As `locate`, but off the main thread while the disk is slow. */
+  find(requested: string): Target | undefined | Promise<Target | undefined> {
+    return this.#run(this.#locate(requested));
+  }
+
+  /** If the last name of the path is a link to this file: the file, as if it were stored in the link's place. */
+  linkTo(target: StoredFile, requested: string): StoredFile | undefined | Promise<StoredFile | undefined> {
+    return this.#run(this.#link(target, cleanPath(requested) ?? ''));
+  }
+
+  #run<T>(steps: Steps<T>): T | Promise<T> {
+    return this.pace.quick ? this.pace.timed(() => runNow(steps)) : runLater(steps);
+  }
+
+  *#link(target: StoredFile, path: string): Steps<StoredFile | undefined> {
+    const above = yield* this.#locate(dirname(path));
+    const file = above && (yield* this.#spelt(above.file, basename(path)));
+    if (file === undefined || !(yield* statsOf(file))?.isSymbolicLink()) return undefined;
+    const place = yield* this.#place(file);
+    if (!place) throw new FileChanged();
+    return { ...target, ...place };
+  }
+
+  *#locate(requested: string): Steps<Target | undefined> {
     const path = cleanPath(requested);
     if (path === undefined) return undefined;
     try {
-      return this.#existing(`${this.folder}${sep}${path}`);
+      return yield* this.#existing(`${this.folder}${sep}${path}`);
     } catch (error) {
       if (!isMissing(error)) return this.#unreachable(error);
     }
     try {
-      return this.#walk(path.split('/'));
+      return yield* this.#walk(path.split('/'));
     } catch (error) {
       return this.#unreachable(error);
     }
@@ -82,37 +111,45 @@ export class DocumentFolder {
     throw error;
   }
 
-  #place(file: string): Located | undefined {
-    const inside = (): boolean => `${file}${sep}`.startsWith(this.#prefix);
+  *#place(file: string): Steps<Located | undefined> {
+    const isInside = (prefix: string): boolean => `${file}${sep}`.startsWith(prefix);
+    let prefix = this.#prefix;
     // The folder itself may be a link, swapped for another release of the documents.
-    this.#prefix =
-      inside() && this.#prefix === `${this.folder}${sep}` ? this.#prefix : join(realPath(this.folder), sep);
-    if (!inside()) return undefined;
-    const diskPath = file.slice(this.#prefix.length).replaceAll(sep, '/');
+    if (!isInside(prefix) || prefix !== `${this.folder}${sep}`)
+      this.#prefix = prefix = join(yield* realPath(this.folder), sep);
+    if (!isInside(prefix)) return undefined;
+    const diskPath = file.slice(prefix.length).replaceAll(sep, '/').replace(DATED_FOLDER, '$1');
     return /(^|\/)\./.test(diskPath) ? undefined : { path: diskPath.normalize('NFC'), diskPath, file };
   }
 
-  #existing(given: string): Target | undefined {
-    const place = this.#place(realPath(given));
+  *#existing(given: string): Steps<Target | undefined> {
+    const place = yield* this.#place(yield* realPath(given));
     if (!place) return undefined;
     const { path, diskPath, file } = place;
-    const stats = lstatSync(file);
+    const stats = yield* statsOf(file);
+    if (!stats) return { kind: 'missing', ...place };
     if (stats.isFile()) return storedFile(diskPath, file, stats);
     return stats.isDirectory() ? { kind: 'folder', path, diskPath, file, stats } : undefined;
   }
 
-  /** Name by name, trying both ways of writing accents, down to the first that is missing. */
-  #walk(names: readonly string[]): Target | undefined {
-    let folder = realPath(this.folder);
+  /** The name in this folder, under either way of writing accents. */
+  *#spelt(folder: string, name: string): Steps<string | undefined> {
+    for (const spelling of new Set([name, name.normalize('NFC'), name.normalize('NFD')]))
+      if (yield* statsOf(join(folder, spelling))) return join(folder, spelling);
+    return undefined;
+  }
+
+  /** Name by name, down to the first that is missing. */
+  *#walk(names: readonly string[]): Steps<Target | undefined> {
+    let folder = yield* realPath(this.folder);
     for (const [at, name] of names.entries()) {
-      const spellings = new Set([name, name.normalize('NFC'), name.normalize('NFD')]);
-      const found = [...spellings].map((spelling) => join(folder, spelling)).find(exists);
+      const found = yield* this.#spelt(folder, name);
       if (found === undefined) {
-        const place = this.#place(join(folder, names.slice(at).join('/').normalize('NFC')));
+        const place = yield* this.#place(join(folder, names.slice(at).join('/').normalize('NFC')));
         return place && { kind: 'missing', ...place };
       }
-      folder = realPath(found);
+      folder = yield* realPath(found);
     }
-    return this.#existing(folder);
+    return yield* this.#existing(folder);
   }
 }

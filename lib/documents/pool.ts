@@ -1,39 +1,74 @@
-import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { messageOf, Refusal } from '../common/errors';
+import { sizeInVersion } from '../common/files';
+import { FairQueue, type Waiter } from './fair-queue';
 import type { Answer, Input, Jobs, Message, Output } from './jobs';
+import { BUNDLED, workerFile } from './worker-file';
+
+export type { Waiter };
 
 const MOST_WAITING = 256;
 const IDLE_MS = 30_000;
-
-/** Whom a job is for. */
-export interface Waiter {
-  readonly who: string;
-  /** Whether nobody wants the answer any more. */
-  readonly gone?: () => boolean;
-}
+const SMALL_BYTES = 1024 * 1024;
+/** When every worker has been on its job for this long, the spare one is started. */
+const STUCK_MS = 100;
+/** The command line and the warehouse, which share their pools with nobody. */
+const SOLE: Waiter = { who: '' };
 
 interface Task {
-  readonly waiter: Waiter | undefined;
+  readonly waiter: Waiter;
   readonly job: { name: keyof Jobs; input: unknown };
+  readonly large: boolean;
   readonly finish: (answer: Answer<unknown>) => void;
+  readonly refuse: (refusal: Refusal) => void;
 }
 
 interface Seat {
   readonly worker: Worker;
   ready: boolean;
   task?: Task;
+  /** When its worker began the task. */
+  since: number;
   timer?: NodeJS.Timeout;
+}
+
+/** A job that was dropped because its asker had gone. Whoever else shared it asks again. */
+export class Abandoned extends Refusal {
+  constructor() {
+    super('unavailable', 'The work was dropped, since nobody was waiting for it. Try again.', {
+      retrySeconds: 1,
+    });
+  }
+}
+
+function busy(): Refusal {
+  return new Refusal('unavailable', 'Too many documents are waiting to be parsed. Try again shortly.', {
+    retrySeconds: 2,
+  });
 }
 
 function transient(message: string, hint: string, limit?: string): Answer<never> {
   return { dependencies: [], failure: { kind: 'transient', faults: [{ message }], hint, limit } };
 }
 
-/** Worker threads for libxml2, started on first need. One that overruns, crashes or has grown is replaced. */
+/** The bytes that a job has to parse, as far as its input tells. */
+function weightOf(input: unknown, depth = 2): number {
+  if (ArrayBuffer.isView(input)) return input.byteLength;
+  if (typeof input !== 'object' || input === null || depth === 0) return 0;
+  if ('version' in input && typeof input.version === 'string') return sizeInVersion(input.version);
+  return Object.values(input).reduce((sum: number, part) => sum + weightOf(part, depth - 1), 0);
+}
+
+const isBackground = ({ waiter }: Task): boolean => waiter.who === 'background';
+
+/**
+ * Worker threads for libxml2, started on first need. One that overruns, crashes or has grown is replaced.
+ * Beside `size` of them there is a spare, for the small jobs of people who have no other running.
+ */
 export class WorkerPool {
   readonly #seats = new Set<Seat>();
-  readonly #queue: Task[] = [];
+  readonly #queue = new FairQueue<Task>();
+  #reminder: NodeJS.Timeout | undefined;
   #closed = false;
 
   constructor(
@@ -47,66 +82,91 @@ export class WorkerPool {
     return [...this.#seats].map(({ worker }) => worker);
   }
 
-  run<Name extends keyof Jobs>(
-    name: Name,
-    input: Input<Name>,
-    waiter?: Waiter,
-  ): Promise<Answer<Output<Name>>> {
-    if (this.#closed || this.#queue.length >= this.mostWaiting) {
-      return Promise.reject(
-        new Refusal('unavailable', 'Too many documents are waiting to be parsed. Try again shortly.', {
-          retrySeconds: 2,
-        }),
-      );
-    }
-    return new Promise((finish) => {
-      this.#queue.push({ waiter, job: { name, input }, finish: finish as Task['finish'] });
+  get waiting(): number {
+    return this.#queue.length;
+  }
+
+  run<Name extends keyof Jobs>(name: Name, input: Input<Name>, waiter = SOLE): Promise<Answer<Output<Name>>> {
+    if (this.#closed) return Promise.reject(busy());
+    return new Promise((finish, refuse) => {
+      const large = weightOf(input) > SMALL_BYTES;
+      this.#queue.push({ waiter, large, job: { name, input }, finish: finish as Task['finish'], refuse });
       this.#dispatch();
+      if (this.#queue.length <= this.mostWaiting) return;
+      for (const task of this.#queue.takeAll((one) => one.waiter.gone?.() === true))
+        task.refuse(new Abandoned());
+      if (this.#queue.length > this.mostWaiting) this.#queue.shed()?.refuse(busy());
     });
   }
 
   async close(): Promise<void> {
     this.#closed = true;
+    clearTimeout(this.#reminder);
     const answer = transient('the server is shutting down', 'Try again.');
-    for (const task of this.#queue.splice(0)) task.finish(answer);
+    for (const task of this.#queue.takeAll(() => true)) task.finish(answer);
     await Promise.all([...this.#seats].map((seat) => this.#retire(seat, answer)));
   }
 
+  #next(): Task | undefined {
+    const taken = [...this.#seats].filter(({ task }) => task);
+    if (taken.length > this.size) return undefined;
+    const of = (who: string): Task[] => taken.flatMap(({ task }) => (task?.waiter.who === who ? task : []));
+    const rank = (who: string): number => (who === 'background' ? Infinity : of(who).length);
+    if (taken.length < this.size) {
+      // Nobody's large jobs take every worker, and nor does the background.
+      const share = Math.max(1, this.size - 1);
+      const isHeavy = (task: Task): boolean => task.waiter !== SOLE && (task.large || isBackground(task));
+      return this.#queue.take(
+        (task) => !isHeavy(task) || of(task.waiter.who).filter(isHeavy).length < share,
+        rank,
+      );
+    }
+    const stuck = taken.every(({ since }) => performance.now() - since >= STUCK_MS);
+    if (stuck || this.#seats.size > this.size)
+      return this.#queue.take((task) => !task.large && rank(task.waiter.who) === 0, rank);
+    this.#reminder ??= setTimeout(() => {
+      this.#reminder = undefined;
+      this.#dispatch();
+    }, STUCK_MS).unref();
+    return undefined;
+  }
+
   #dispatch(): void {
-    for (let task = this.#queue[0]; task; task = this.#queue[0]) {
-      let seat = [...this.#seats].find((one) => !one.task);
-      if (!seat && this.#seats.size >= this.size) return;
-      this.#queue.shift();
-      try {
-        seat ??= this.#start();
-      } catch (error) {
-        task.finish(
-          transient(
-            `no XML worker could be started: ${messageOf(error)}`,
-            'Check the limits on threads and memory.',
-          ),
-        );
-        continue;
-      }
-      seat.task = task;
-      clearTimeout(seat.timer);
-      seat.worker.ref();
-      if (seat.ready) this.#send(seat);
+    for (let task; this.#queue.length > 0 && (task = this.#next());) {
+      if (task.waiter.gone?.()) task.refuse(new Abandoned());
+      else this.#assign(task);
+    }
+    // Background work never keeps the process alive, unless someone is waiting behind it.
+    for (const { worker, task } of this.#seats) {
+      if (task && (!isBackground(task) || this.#queue.length > this.#queue.lengthOf('background')))
+        worker.ref();
+      else worker.unref();
     }
   }
 
-  #start(): Seat {
+  #assign(task: Task): void {
+    let seat = [...this.#seats].find((one) => !one.task);
+    try {
+      const file = seat ? '' : workerFile('worker', 'main.mjs');
+      if (file === undefined) return task.finish(transient('the XML worker is not found', BUNDLED));
+      seat ??= this.#start(file);
+    } catch (error) {
+      const message = `no XML worker could be started: ${messageOf(error)}`;
+      return task.finish(transient(message, 'Check the limits on threads and memory.'));
+    }
+    [seat.task, seat.since] = [task, Infinity];
+    clearTimeout(seat.timer);
+    if (seat.ready) this.#send(seat);
+  }
+
+  #start(file: string): Seat {
     // The host's own flags, such as a TypeScript loader, would only slow it down.
-    const seat: Seat = {
-      worker: new Worker(join(__dirname, 'worker', 'main.mjs'), { execArgv: [] }),
-      ready: false,
-    };
-    const lost = (cause: unknown): void => {
+    const seat: Seat = { worker: new Worker(file, { execArgv: [] }), ready: false, since: Infinity };
+    const lost = (cause: unknown): void =>
       void this.#retire(
         seat,
         transient(`the XML worker stopped: ${messageOf(cause)}`, 'It has been replaced.'),
       );
-    };
     seat.worker.on('error', lost).on('exit', (code) => lost(`exit code ${code}`));
     seat.worker.on('message', (message: Message) => this.#receive(seat, message));
     this.#seats.add(seat);
@@ -115,10 +175,11 @@ export class WorkerPool {
 
   #send(seat: Seat): void {
     seat.worker.postMessage(seat.task?.job);
+    seat.since = performance.now();
     seat.timer = setTimeout(() => {
       const hint = 'Simplify the XPath or split the document, or raise limits.parseMs.';
       void this.#retire(seat, transient(`it took longer than parseMs (${this.parseMs} ms)`, hint, 'parseMs'));
-    }, this.parseMs);
+    }, this.parseMs).unref();
   }
 
   #receive(seat: Seat, message: Message): void {
@@ -132,7 +193,6 @@ export class WorkerPool {
     clearTimeout(seat.timer);
     seat.task?.finish(message.answer);
     seat.task = undefined;
-    seat.worker.unref();
     seat.timer = setTimeout(() => void this.#retire(seat), IDLE_MS).unref();
     this.#dispatch();
   }

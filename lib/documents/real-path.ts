@@ -1,15 +1,5 @@
-import { lstatSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isMissing } from '../common/files';
-
-export function exists(file: string): boolean {
-  try {
-    return lstatSync(file, { throwIfNoEntry: false }) !== undefined;
-  } catch (error) {
-    if (isMissing(error)) return false;
-    throw error;
-  }
-}
+import { namesOf, resolved, statsOf, type Steps } from './disk';
 
 /** The name with one letter in its other case; the name itself if it has no such letter. */
 function inOtherCase(name: string): string {
@@ -19,30 +9,30 @@ function inOtherCase(name: string): string {
 }
 
 /** Whether this file shows that its volume tells letter cases apart. */
-export function mindsCase(file: string): boolean {
-  return !exists(join(dirname(file), inOtherCase(basename(file))));
+export function* mindsCase(file: string): Steps<boolean> {
+  return !(yield* statsOf(join(dirname(file), inOtherCase(basename(file)))));
 }
 
 const folded = (name: string): string => name.normalize('NFC').toLowerCase();
 
 /** Only a volume that also finds a name in another case is asked how it spells that name. */
-function asStored(file: string): string {
+function* asStored(file: string): Steps<string> {
   const [folder, name] = [dirname(file), basename(file)];
   if (folder === file) return file;
-  if (inOtherCase(name) === name) return join(asStored(folder), name);
-  if (mindsCase(file)) return file;
-  const names = readdirSync(folder);
+  if (inOtherCase(name) === name) return join(yield* asStored(folder), name);
+  if (yield* mindsCase(file)) return file;
+  const names = yield* namesOf(folder);
   const stored = names.includes(name) ? name : names.find((one) => folded(one) === folded(name));
   // Such as the short name of an SMB share.
   if (stored === undefined) throw Object.assign(new Error(`${file} is an alias.`), { code: 'ENOENT' });
-  return join(asStored(folder), stored);
+  return join(yield* asStored(folder), stored);
 }
 
 /**
  * A path with its links resolved, spelt as it is on disk. Linux keeps the case that was typed, even
  * on a volume that ignores case, where `A.xml` would then escape a deny on `a.xml`.
  */
-export function realPath(given: string): string {
-  const file = realpathSync.native(given);
-  return process.platform === 'darwin' || process.platform === 'win32' ? file : asStored(file);
+export function* realPath(given: string): Steps<string> {
+  const file = yield* resolved(given);
+  return process.platform === 'darwin' || process.platform === 'win32' ? file : yield* asStored(file);
 }

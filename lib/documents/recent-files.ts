@@ -9,6 +9,7 @@ import {
   type StoredFile,
   type Target,
 } from './folder';
+import { runNow } from './disk';
 import { mindsCase } from './real-path';
 
 const BELIEVED_MS = 1000;
@@ -45,7 +46,7 @@ export class RecentFiles {
       : undefined;
   }
 
-  #find(requested: string): Target | undefined {
+  #look(requested: string): Target | undefined {
     const above = requested.slice(0, requested.lastIndexOf('/') + 1);
     const name = requested.slice(above.length);
     const known = name !== '' && cleanPath(name) === name && this.#unchanged(this.#folders, above);
@@ -53,14 +54,19 @@ export class RecentFiles {
     if (stats && stats.isFile()) return storedFile(requested.slice(1), known.file + sep + name, stats);
 
     const target = this.documents.locate(requested);
-    if (isPlain(target, requested) && mindsCase(target.file)) {
+    if (isPlain(target, requested) && runNow(mindsCase(target.file))) {
       const folder = this.documents.locate(above);
       if (folder?.kind === 'folder' && folder.file === dirname(target.file)) this.#folders.set(above, folder);
     }
     return target;
   }
 
-  locate(requested: string): Target | undefined {
+  find(requested: string): Target | undefined | Promise<Target | undefined> {
+    const { pace } = this.documents;
+    return pace.quick ? pace.timed(() => this.#locate(requested)) : this.documents.find(requested);
+  }
+
+  #locate(requested: string): Target | undefined {
     const now = performance.now();
     if (now > this.#until) {
       this.#files.clear();
@@ -69,7 +75,7 @@ export class RecentFiles {
     }
     const known = this.#unchanged(this.#files, requested);
     if (known) return known;
-    const target = this.#find(requested);
+    const target = this.#look(requested);
     if (isPlain(target, requested))
       this.#files.set(requested, this.#files.has(requested) ? target : undefined);
     return target;

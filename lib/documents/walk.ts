@@ -7,8 +7,7 @@ type Warn = (message: string) => void;
 
 function namesIn({ file }: Target, warn: Warn): string[] {
   try {
-    const entries = readdirSync(file, { withFileTypes: true });
-    return entries.flatMap((entry) => (entry.isSymbolicLink() ? [] : entry.name)).sort();
+    return readdirSync(file).sort();
   } catch (error) {
     if (!hasCode(error, 'EACCES', 'EPERM')) throw error;
     warn(`the folder ${quote(file)} cannot be read, and is passed over.`);
@@ -16,9 +15,13 @@ function namesIn({ file }: Target, warn: Warn): string[] {
   }
 }
 
-/** What a request can reach in a folder. Links are left out, since each is judged as its target. */
+/** What a request can reach in a folder. A link that is judged as a file elsewhere is left out. */
 export function childrenOf(folder: DocumentFolder, parent: Target, warn: Warn): Target[] {
-  return namesIn(parent, warn).flatMap((name) => folder.locate(`${parent.diskPath}/${name}`) ?? []);
+  return namesIn(parent, warn).flatMap((name) => {
+    const diskPath = parent.diskPath === '' ? name : `${parent.diskPath}/${name}`;
+    const child = folder.locate(diskPath);
+    return child?.diskPath === diskPath ? child : [];
+  });
 }
 
 /** Every file at or below `top`, in order of name. */

@@ -1,7 +1,7 @@
 import { unlinkSync } from 'node:fs';
 import { mkdir, rmdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { replaceFile, syncFolder, withLock } from '../common/atomic';
+import { replaceFile, syncFolder, withLocks } from '../common/atomic';
 import { versionOf } from '../common/files';
 import { FileChanged, type DocumentFolder, type Target } from './folder';
 
@@ -20,41 +20,37 @@ async function makeFolders(folder: string): Promise<string[]> {
   return made;
 }
 
-/**
- * Stores a document atomically and durably, and gives its new version. `judge` runs under the lock:
- * it looks at the stored file afresh, and throws to leave everything as it was.
- */
-export async function storeDocument(
-  documents: DocumentFolder,
-  file: string,
-  bytes: Buffer,
-  judge: () => Promise<Target>,
-): Promise<string> {
+/** Runs `work` alone among the writers of these files. The first one's folder is made, and removed if it fails. */
+export async function whileWriting<T>(
+  [file, ...others]: readonly [string, ...string[]],
+  work: () => Promise<T>,
+): Promise<T> {
   const made = await makeFolders(dirname(file));
   try {
-    return await withLock(file, async () => {
-      const judged = await judge();
-      if (judged.file !== file) throw new FileChanged();
-      const stats = await replaceFile(file, bytes, { lastCheck: () => assertUnchanged(documents, judged) });
-      for (const entry of [file, ...made]) await syncFolder(dirname(entry));
-      return versionOf(stats);
-    });
+    for (const folder of made) await syncFolder(dirname(folder));
+    return await withLocks([file, ...others], work);
   } catch (error) {
     for (const folder of made) await rmdir(folder).catch(() => undefined);
     throw error;
   }
 }
 
-export function removeDocument(
+/** Stores a document atomically and durably in the place of the one that was judged, and gives its new version. */
+export async function storeDocument(
   documents: DocumentFolder,
-  file: string,
-  judge: () => Promise<Target>,
-): Promise<void> {
-  return withLock(file, async () => {
-    const judged = await judge();
-    if (judged.file !== file) throw new FileChanged();
-    assertUnchanged(documents, judged);
-    unlinkSync(file);
-    await syncFolder(dirname(file));
+  judged: Target,
+  bytes: Buffer,
+): Promise<string> {
+  const stats = await replaceFile(judged.file, bytes, {
+    lastCheck: () => assertUnchanged(documents, judged),
   });
+  await syncFolder(dirname(judged.file));
+  return versionOf(stats);
+}
+
+/** `name` is the file that was judged, or the link that led to it. */
+export async function removeDocument(documents: DocumentFolder, judged: Target, name: Target): Promise<void> {
+  assertUnchanged(documents, judged);
+  unlinkSync(name.file);
+  await syncFolder(dirname(name.file));
 }

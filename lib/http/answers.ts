@@ -1,4 +1,4 @@
-import { Refusal, type RefusalKind } from '../common/errors';
+import { CbacError, Refusal, type RefusalKind } from '../common/errors';
 
 type Headers = Record<string, string | string[]>;
 
@@ -27,7 +27,7 @@ export class HttpRefusal extends Refusal {
   constructor(
     kind: RefusalKind,
     detail: string,
-    readonly headers: Headers,
+    override readonly headers: Headers,
   ) {
     super(kind, detail);
   }
@@ -42,8 +42,22 @@ export function answerTo(
   const headers: Headers = refusal instanceof HttpRefusal ? { ...refusal.headers } : {};
   const status = STATUSES[kind];
   if (status === 401)
-    headers['WWW-Authenticate'] = kind === 'token-failed' ? 'Bearer error="invalid_token"' : [...challenges];
+    headers['WWW-Authenticate'] =
+      kind === 'token-failed'
+        ? 'Bearer error="invalid_token"'
+        : challenges.length > 1
+          ? [...challenges]
+          : challenges.join();
   if (extra.retrySeconds !== undefined)
     headers['Retry-After'] = String(Math.max(1, Math.ceil(extra.retrySeconds)));
   return { status, headers };
+}
+
+/** A refusal as a program gets it. `file` is the path that its faults are about. */
+export function refusedCall(refusal: Refusal, challenges: readonly string[], file = ''): CbacError {
+  const { faults = [], limit } = refusal.extra;
+  return Object.assign(new CbacError('ERR_CBAC_REFUSED', refusal.message), answerTo(refusal, challenges), {
+    faults: faults.map((fault) => ({ file, hint: '', ...fault })),
+    ...(limit === undefined ? {} : { limit }),
+  });
 }

@@ -1,68 +1,68 @@
-import type { Request, RequestHandler, Response } from 'express';
-import { Refusal } from '../common/errors';
-import { rule, UNREACHABLE, whileChanging } from '../library/rule';
+import type { Request, RequestHandler } from 'express';
+import type { Preconditions } from '../library/conditions';
 import type { Core } from '../library/core';
-import { enforce, type Exchange } from './exchange';
-import { LoginNeeded } from '../library/visit';
+import { admitRead } from '../library/read';
+import { whileChanging } from '../library/rule';
+import { change, DELETE, PUT } from '../library/write';
 import { HttpRefusal } from './answers';
+import { withBody } from './body';
+import { exchangeOf, guarded, type Exchange } from './exchange';
 import { redirectToListing, sendListing } from './folders';
-import { queryOf, setPrivate } from './headers';
-import { refuse } from './refusals';
-import { objectRetrieval, type Retrieve } from './retrieval';
-import { visitOf } from './visit';
-import { put, remove } from './writes';
+import { encodePath, mountOf, queryOf } from './headers';
+import { retrieve } from './retrieval';
 
-const METHODS = ['GET', 'HEAD', 'PUT', 'DELETE', 'OPTIONS'];
-
-function pathOf(req: Request): string {
-  try {
-    const path = decodeURIComponent(req.path);
-    if (path.includes('\0')) throw new URIError();
-    // Express shows the mount itself as "/", with or without its slash.
-    return path === '/' && !/^[^?#]*\/([?#]|$)/.test(req.originalUrl) ? '' : path;
-  } catch {
-    throw new Refusal('malformed', 'The URL cannot be decoded.');
-  }
+function get(exchange: Exchange): Promise<void> {
+  const { core, req, path } = exchange;
+  return whileChanging(async () => {
+    const target = await core.recentFiles.find(path);
+    if (path.endsWith('/')) return sendListing(exchange, target?.kind === 'folder' ? target : undefined);
+    if (target?.kind === 'folder' && (await redirectToListing(exchange, target))) return;
+    const expand = req.url.includes('?') && queryOf(req).has('expand');
+    await retrieve(exchange, await admitRead(exchange, path, target, { expand }));
+  });
 }
 
-/** Topic search, access control, object retrieval. */
-async function read(exchange: Exchange, retrieve: Retrieve): Promise<void> {
-  const { core, req, res, visit, path } = exchange;
-  const target = core.recentFiles.locate(path);
-  if (path.endsWith('/')) return sendListing(exchange, target?.kind === 'folder' ? target : undefined);
-  if (target?.kind === 'folder' && (await redirectToListing(exchange, target))) return;
-
-  const ruling = target ? await rule(core, visit, 'read', target) : UNREACHABLE;
-  enforce(exchange, 'read', target?.path ?? path, ruling);
-  if (target?.kind !== 'file') throw new Refusal('absent', 'There is no such document.');
-  if (!res.destroyed) await retrieve(req, res, target, ruling);
+function conditionsOf({ headers }: Request): Preconditions {
+  const {
+    'if-match': ifMatch,
+    'if-none-match': ifNoneMatch,
+    'if-unmodified-since': ifUnmodifiedSince,
+  } = headers;
+  return { ifMatch, ifNoneMatch, ifUnmodifiedSince };
 }
 
-async function answer(core: Core, req: Request, res: Response, retrieve: Retrieve): Promise<void> {
-  if (!METHODS.includes(req.method)) {
-    throw new HttpRefusal('method', 'This method is not supported here.', { Allow: METHODS.join(', ') });
-  }
-  const path = pathOf(req);
-  const visit = await visitOf(core, req);
-  if (visit.asker.id === undefined && queryOf(req).has('login')) throw new LoginNeeded();
-  const exchange = { core, req, res, visit, path };
-  if (req.method === 'PUT') return put(exchange);
-  if (req.method === 'DELETE') return remove(exchange);
-  return whileChanging(() => read(exchange, retrieve));
+async function put(exchange: Exchange): Promise<void> {
+  const { req, res, path } = exchange;
+  const written = await withBody(exchange, (body) =>
+    change(exchange, PUT, { path, conditions: conditionsOf(req), body }),
+  );
+  res.setHeader('ETag', written.etag);
+  if (written.created) res.setHeader('Location', `${mountOf(req)}/${encodePath(written.path)}`);
+  res.status(written.created ? 201 : 204).end();
 }
 
+async function remove(exchange: Exchange): Promise<void> {
+  const { req, res, path } = exchange;
+  await change(exchange, DELETE, { path, conditions: conditionsOf(req) });
+  res.status(204).end();
+}
+
+const METHODS = new Map([
+  ['GET', get],
+  ['HEAD', get],
+  ['PUT', put],
+  ['DELETE', remove],
+]);
+
+/** A request in, one call of the library, an answer out. */
 export function guard(core: Core): RequestHandler {
-  const retrieve = objectRetrieval(core);
-  const varies = core.settings.identify ? 'Authorization, Cookie' : 'Authorization';
+  const answer = guarded(core, async (req, res) => {
+    const method = METHODS.get(req.method);
+    if (method) return method(await exchangeOf(core, req, res));
+    const headers = { Allow: [...METHODS.keys(), 'OPTIONS'].join(', ') };
+    throw new HttpRefusal('method', 'This method is not supported here.', headers);
+  });
   return function xmlCbacGuard(req, res, next) {
-    if (req.method === 'OPTIONS') return next();
-    // A client that has gone would never close its response, and the server would never be idle.
-    if (res.destroyed) return;
-    core.idleJob.begin();
-    res.on('close', core.idleJob.end);
-    setPrivate(res, varies);
-    answer(core, req, res, retrieve)
-      .catch((error: unknown) => refuse(core, req, res, next, error))
-      .catch(next);
+    return req.method === 'OPTIONS' ? next() : answer(req, res, next);
   };
 }

@@ -1,10 +1,13 @@
 import { extname } from 'node:path';
 import express, { type Request, type Response } from 'express';
-import { digest } from '../common/digest';
+import { prefixOf } from './proxies';
 
-// No script, form or fetch. Browsers' own XML viewers need inline styles and data: images.
+// No script, XSLT, form or fetch. Browsers' own XML viewers need inline styles and data: images. Without its
+// origin, a document would ask for its CSS and figures with no cookie.
 export const DOCUMENT_POLICY =
-  "sandbox; default-src 'none'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; media-src 'self'; form-action 'none'";
+  "sandbox allow-same-origin; default-src 'none'; style-src 'self' 'unsafe-inline'; font-src 'self'; img-src 'self' data:; media-src 'self'; form-action 'none'";
+
+export const VIEW_TYPE = 'application/xml; charset=utf-8';
 
 const OF_A_DOCUMENT = [
   'ETag',
@@ -30,32 +33,27 @@ export function clearDocumentHeaders(res: Response): void {
   res.statusCode = 200;
 }
 
-export function etagOf(version: string): string {
-  return `"${digest(version).slice(0, 27)}"`;
-}
-
 interface Express4Mime {
   lookup(path: string): string;
   charsets: { lookup(type: string): string | undefined };
 }
 
 /** The type that `express.static` gives this file, in the host's version of Express. */
-export function contentTypeOf(res: Response, path: string): string {
+export function contentTypeOf(path: string): string {
   const { mime } = express.static as unknown as { mime?: Express4Mime };
-  if (!mime) return String(res.type(extname(path) || 'bin').getHeader('Content-Type'));
+  if (!mime) {
+    // Express 5 shows its table only through `res.type()`, which gives back what `res.set()` does.
+    const res = { set: (_name: string, type: string) => type };
+    return express.response.type.call(res, extname(path) || 'bin') as unknown as string;
+  }
   const type = mime.lookup(path);
   const charset = mime.charsets.lookup(type);
   return charset ? `${type}; charset=${charset}` : type;
 }
 
-/** Whether an If-Match or If-None-Match header lists this ETag. Only the second takes weak ones. */
-export function listsEtag(header: string, etag: string, weak: boolean): boolean {
-  return header.split(',').some((one) => ['*', etag, weak && `W/${etag}`].includes(one.trim()));
-}
-
-/** Where the guard is mounted. A parameter in the mount path must not turn a link into another host's. */
+/** Where the client sees the mount. A parameter in the mount path must not turn a link into another host's. */
 export function mountOf(req: Request): string {
-  return req.baseUrl.replace(/\\/g, '%5C').replace(/^\/+/, '/');
+  return prefixOf(req) + req.baseUrl.replace(/\\/g, '%5C').replace(/^\/+/, '/');
 }
 
 export function encodePath(path: string): string {

@@ -11,8 +11,14 @@ export function endAfterUpload(res: Response, text: string): void {
   const { req } = res;
   if (req.complete || req.method === 'GET' || req.method === 'HEAD') return void res.end(text);
   res.write(text);
-  const timer = setTimeout(() => res.end(() => req.socket.destroy()), LINGER_MS).unref();
-  finished(req.resume(), () => {
+  // The host's compression would hold the answer back.
+  (res as { flush?: () => void }).flush?.();
+  // Hosts' middleware replaces `end` with forms that take no callback, and may be called only once.
+  const timer = setTimeout(() => {
+    unwatch();
+    res.once('finish', () => req.socket.destroy()).end();
+  }, LINGER_MS).unref();
+  const unwatch = finished(req.resume(), () => {
     clearTimeout(timer);
     res.end();
   });

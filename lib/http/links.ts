@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import type { Core } from '../library/core';
+import { prefixOf, publicUrl } from './proxies';
 
 /** Each is absent where the site has no such page. */
 export interface Links {
@@ -10,8 +11,8 @@ export interface Links {
 
 /** The host's login page, with the way back. That is always a path on this host. */
 export function loginUrlFor(loginUrl: string, req: Request): string {
-  const returnTo = req.originalUrl.replace(/^[a-z]+:\/\/[^/]*/i, '').replace(/^[/\\]*/, '/');
-  const [, page = '', fragment = ''] = /^([^#]*)(.*)$/s.exec(loginUrl) ?? [];
+  const returnTo = prefixOf(req) + req.originalUrl.replace(/^[a-z]+:\/\/[^/]*/i, '').replace(/^[/\\]*/, '/');
+  const [, page = '', fragment = ''] = /^([^#]*)(.*)$/s.exec(publicUrl(req, loginUrl)) ?? [];
   return `${page}${page.includes('?') ? '&' : '?'}returnTo=${encodeURIComponent(returnTo)}${fragment}`;
 }
 
@@ -38,7 +39,7 @@ export function keepingLogin(url: string, req: Request): string {
 /** `subscribe` is where the subscription pages are. */
 export function linksOf(core: Core, req: Request, subscribe = core.links.subscribe): Links {
   const { loginUrl, realm } = core.settings;
-  const pages = subscribe?.replace(/\/*$/, '/');
+  const pages = subscribe && publicUrl(req, subscribe).replace(/\/*$/, '/');
   const prompt = realm === undefined ? undefined : promptUrl(req);
   return {
     login: loginUrl ? loginUrlFor(loginUrl, req) : prompt,

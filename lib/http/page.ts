@@ -7,6 +7,7 @@ import { mountOf } from './headers';
 import { LAYOUT } from '../html/layout';
 import { endAfterUpload } from './linger';
 import { keepingLogin, linksOf } from './links';
+import { publicUrl } from './proxies';
 import { STYLE } from '../html/style';
 
 const STYLE_HASH = createHash('sha256').update(STYLE).digest('base64');
@@ -73,7 +74,7 @@ export function sendPage(
 ): void {
   const known = surroundings.get(res) ?? {};
   const user = view.user === undefined ? known.user : view.user;
-  const home = known.home ?? `${mountOf(req)}/`;
+  const home = known.home === undefined ? `${mountOf(req)}/` : publicUrl(req, known.home);
   const frame = {
     user,
     style: STYLE,

@@ -11,7 +11,8 @@ import { isBrowser, sendText } from './page';
 
 const RETRY = { retrySeconds: 2 };
 
-function asRefusal(core: Core, error: unknown): Refusal | undefined {
+/** Nothing for an error that was not expected. */
+export function asRefusal(core: Core, error: unknown): Refusal | undefined {
   if (error instanceof Refusal) return error;
   if (error instanceof FileChanged)
     return new Refusal('unavailable', 'The document keeps changing. Try again shortly.', RETRY);

@@ -2,9 +2,10 @@ import { fstatSync, type ReadStream, type Stats } from 'node:fs';
 import express, { type Request, type Response } from 'express';
 import { Refusal } from '../common/errors';
 import { versionOf } from '../common/files';
-import { FileChanged, type StoredFile } from '../documents/folder';
+import { FileChanged, type DocumentFolder, type StoredFile } from '../documents/folder';
 import { HttpRefusal } from './answers';
-import { clearDocumentHeaders, encodePath, etagOf } from './headers';
+import { etagOf } from '../library/conditions';
+import { clearDocumentHeaders, contentTypeOf, encodePath } from './headers';
 import { quickStream } from './quick-stream';
 
 type Serve = (req: Request, res: Response, target: StoredFile, examined: boolean) => Promise<void>;
@@ -43,9 +44,9 @@ function failureOf(error: unknown, res: Response): unknown {
  * Serves through `express.static`, but only the version that was judged. It finds the file by name
  * twice, to describe it and to open it; if either finds another, this rejects with `FileChanged`.
  */
-export function staticFiles(folder: string): Serve {
+export function staticFiles({ folder, pace }: DocumentFolder): Serve {
   const serve = express.static(folder, {
-    ...quickStream(),
+    ...quickStream(pace),
     index: false,
     redirect: false,
     fallthrough: false,
@@ -90,6 +91,7 @@ export function staticFiles(folder: string): Serve {
       };
       res.on(FOUND, onFound).on('pipe', onPipe).on('close', finish);
       res.setHeader('ETag', etagOf(target.version));
+      res.setHeader('Content-Type', contentTypeOf(target.path));
       // It gets the canonical path's own encoding, never the URL that the client sent.
       const canonical = { method: req.method, headers: req.headers, url: `/${encodePath(target.diskPath)}` };
       serve(canonical as Request, res, (error) => fail(unmute ? new FileChanged() : failureOf(error, res)));

@@ -1,8 +1,9 @@
-import type { Request } from 'express';
+import type { Request, Response } from 'express';
 import { LRUCache } from 'lru-cache';
-import { CbacError, Refusal } from '../common/errors';
+import { CbacError } from '../common/errors';
 import { parseAddress, type Address } from '../policy/addresses';
-import type { Visit } from '../library/visit';
+import { queueName, warehouseOf, type Visit } from '../library/visit';
+import { peerOf } from './proxies';
 import type { Core } from '../library/core';
 
 const addresses = new LRUCache<string, Address>({
@@ -24,11 +25,11 @@ function addressOf(core: Core, req: Request, peer: string): Address | undefined 
   return undefined;
 }
 
-/** Authenticates and mines credentials. Refuses with 401, 429 or 503. */
-export async function visitOf(core: Core, req: Request): Promise<Visit> {
-  if (core.closed) throw new Refusal('unavailable', 'The server is shutting down.');
-  const warehouse = core.warehouse.fresh() ?? (await core.warehouse.current());
-  const [date, peer] = [core.clock.today(), req.ip ?? ''];
+/** Authenticates and mines credentials. Once `res` is closed, nobody waits for the visit's work. */
+export async function visitOf(core: Core, req: Request, res?: Response): Promise<Visit> {
+  const warehouse = await warehouseOf(core);
+  const [date, peer] = [core.clock.today(), peerOf(req)];
   const asker = await core.authenticator.authenticate(req, { types: warehouse.types, date, peer });
-  return { warehouse, asker, date, peer, ip: addressOf(core, req, peer) };
+  const waiter = { who: queueName(asker, peer), gone: () => res?.destroyed === true };
+  return { warehouse, asker, date, peer, ip: addressOf(core, req, peer), waiter };
 }

@@ -10,6 +10,7 @@ import { checkXPaths, parseInWorker } from '../documents/warehouse-tools';
 import { Authenticator } from '../identity/authenticate';
 import { CredentialMining } from '../identity/credential-mining';
 import { Throttle } from '../identity/throttle';
+import type { Outcome } from '../types';
 import { ApKeeper } from '../warehouse/ap-keeper';
 import { FolderStore } from '../warehouse/folder-store';
 import { FolderUsers } from '../warehouse/folder-users';
@@ -18,11 +19,11 @@ import { IdleJob } from '../warehouse/idle-job';
 import { LiveWarehouse } from '../warehouse/live';
 import type { LoadTools } from '../warehouse/load';
 import { OPEN, type UserStore, type WarehouseStore } from '../warehouse/store';
+import { Budget } from './budget';
 import { Clock } from './clock';
 import { EventHub } from './events';
 import type { Settings } from './settings';
 
-const DOCUMENT_WORKERS = 2;
 const WAREHOUSE_PARSE_MS = 120_000;
 
 /** The parts of one guard, wired together. The command line and the pages work through it too. */
@@ -40,11 +41,16 @@ export class Core {
   readonly store: WarehouseStore;
   readonly users: UserStore;
   readonly mining: CredentialMining;
+  readonly throttle: Throttle;
   readonly authenticator: Authenticator;
   readonly warehouse: LiveWarehouse;
   readonly idleJob: IdleJob;
   /** Where error pages send a reader; set by the pages that answer there. */
   readonly links: { subscribe?: string } = {};
+  readonly decisions: Record<Outcome, number> = { granted: 0, partial: 0, denied: 0 };
+  readonly uploads: Budget;
+  /** Hear the path of each file that is stored or removed here. They must not throw. */
+  readonly onWritten: ((path: string) => void)[] = [];
   closed = false;
   /** What parts that are made on first use must do when the library closes. */
   readonly onClose: (() => Promise<void>)[] = [];
@@ -64,9 +70,10 @@ export class Core {
     this.clock = new Clock(settings.timeZone);
     const folder = (this.documents = new DocumentFolder(settings.documents));
     const memory = (this.memory = new Memory(limits.cacheBytes));
-    const pool = (this.pool = new WorkerPool(DOCUMENT_WORKERS, limits.parseMs));
+    const pool = (this.pool = new WorkerPool(settings.workers, limits.parseMs));
+    this.uploads = new Budget(limits.inFlightBytes);
     this.recentFiles = new RecentFiles(folder);
-    this.muchRead = new MuchRead(memory);
+    this.muchRead = new MuchRead(memory, folder.pace);
     this.contents = new Contents({ folder, pool, memory, parseBytes: limits.parseBytes, report });
     this.properties = new Properties(this.contents);
 
@@ -88,7 +95,8 @@ export class Core {
     if (!people) throw optionError('this warehouse holds no people, so the option "users" is needed.');
     this.users = people;
     this.mining = new CredentialMining(people, report);
-    this.authenticator = new Authenticator(this.mining, new Throttle(limits), settings);
+    this.throttle = new Throttle(limits);
+    this.authenticator = new Authenticator(this.mining, this.throttle, settings);
 
     const keeper = (this.#keeper = new ApKeeper({
       folder: settings.state,

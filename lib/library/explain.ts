@@ -1,5 +1,5 @@
 import { quote, Refusal } from '../common/errors';
-import { checkOptions, is, oneOf, optionError, required, type Rule } from '../common/option-checks';
+import { checkOptions, is, oneOf, required, type Rule } from '../common/option-checks';
 import type { Target } from '../documents/folder';
 import type { Asker } from '../identity/authenticate';
 import { identifiedSubject } from '../identity/host-login';
@@ -15,12 +15,14 @@ import { policyIds, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling 
 import type { Core } from './core';
 import { isListed } from './listing';
 import type { Visit } from './visit';
+import { checkVouched, IP } from './vouched';
 
 const QUESTION: Record<keyof Question, Rule> = {
   user: is.text,
+  credentials: is.list,
   mode: oneOf(...MODES),
   path: required({ expected: 'a path', test: (path) => typeof path === 'string' }),
-  ip: { expected: 'an IP address', test: (ip) => typeof ip === 'string' && parseAddress(ip) !== undefined },
+  ip: IP,
   date: {
     expected: 'a day such as "2027-01-31", or a moment',
     test: (date) =>
@@ -34,26 +36,28 @@ const QUESTION: Record<keyof Question, Rule> = {
 async function askerOf(
   core: Core,
   { types }: Warehouse,
-  user: string | undefined,
+  { user, credentials }: Pick<Question, 'user' | 'credentials'>,
   date: string,
 ): Promise<Asker> {
+  checkVouched({ user, credentials });
   if (user === undefined) return ANONYMOUS;
-  if (user.trim() !== user || /\p{Cc}/u.test(user)) throw optionError(`${quote(user)} cannot be a user id.`);
   const { fault } = await core.mining.get(user, types);
-  return fault ? { id: user, lockedOut: 'faulty' } : identifiedSubject(core.mining, user, types, date);
+  return fault
+    ? { id: user, lockedOut: 'faulty' }
+    : identifiedSubject(core.mining, { id: user, credentials }, types, date);
 }
 
 /** The visit that a request from this user would be. An id with no record holds only `anyone`. */
 export async function supposedVisit(
   core: Core,
-  { user, ip, date }: Omit<Question, 'path' | 'mode'>,
+  { user, credentials, ip, date }: Omit<Question, 'path' | 'mode'>,
 ): Promise<Visit> {
   const warehouse = await core.warehouse.current();
   const day =
     typeof date === 'string' && isDate(date)
       ? date
       : core.clock.dayOf(date === undefined ? Date.now() : new Date(date));
-  const asker = await askerOf(core, warehouse, user, day);
+  const asker = await askerOf(core, warehouse, { user, credentials }, day);
   return { warehouse, asker, date: day, ip: ip === undefined ? undefined : parseAddress(ip), peer: ip ?? '' };
 }
 
@@ -81,7 +85,7 @@ export function judge(
   path: string,
 ): Promise<{ ruling: Ruling; path: string; reason: string }> {
   return whileChanging(async () => {
-    const target = core.documents.locate(path);
+    const target = await core.documents.find(path);
     const judged = target?.path ?? path;
     if (mode === 'read' && target?.kind === 'folder') {
       const listed = await isListed(core, visit, target);

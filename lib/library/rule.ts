@@ -1,11 +1,12 @@
+import type { Cataloged } from '../documents/contents';
 import { FileChanged, type Target } from '../documents/folder';
 import type { View } from '../documents/jobs';
-import { isDtdFile, isSchemaFile } from '../documents/kinds';
-import { viewOf } from '../documents/views';
+import { viewOf, type Rights } from '../documents/views';
 import type { Entry } from '../policy/ap-files';
 import { topicSearch, type Filing } from '../policy/catalog';
 import { decide, type AccessRequest, type Decision } from '../policy/decide';
 import type { Values } from '../policy/properties';
+import { setsRules } from '../policy/rule-files';
 import type { Mode, Outcome } from '../types';
 import type { Core } from './core';
 import type { Visit } from './visit';
@@ -18,7 +19,10 @@ export interface Ruling {
   readonly filing?: Filing;
   /** What the policies were tried on; absent if it never came to that. */
   readonly request?: AccessRequest;
+  /** What is sent instead of the stored bytes: a view, or the expansion that was asked for. */
   readonly view?: View['body'];
+  /** What that was made by. */
+  readonly rights?: Rights;
   /** Whether the file's content took part. */
   readonly examined?: boolean;
   /** For a write that failed only for want of this read. */
@@ -39,115 +43,116 @@ export async function whileChanging<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-/** The request as the policies see it; `document` gives the values once the content is read. */
-function requestOf(
-  visit: Visit,
-  mode: Mode,
-  path: string,
-  filing: Filing,
-  document?: Values,
-): AccessRequest | undefined {
-  const { asker: subject, date, ip } = visit;
-  if ('lockedOut' in subject) return undefined;
-  const unread = !document && filing.selected.length > 0;
-  const specificOnly = mode === 'write' && (isDtdFile(path) || isSchemaFile(path));
-  return {
+/** What ruling needs of the library. */
+export type Judge = Pick<Core, 'contents' | 'properties' | 'documents'>;
+
+export interface RuleOptions {
+  /** Those of an upload, in place of the stored file's. */
+  readonly values?: Values;
+  /** Asks for a `view` even where nothing is removed. */
+  readonly expand?: boolean;
+}
+
+/** What the policies on a path say, before any file is looked at. */
+export interface Hearing {
+  readonly filing: Filing;
+  readonly request: AccessRequest;
+  readonly decision: Decision;
+}
+
+/** Topic search and access control. `values` are the document's, once its content is read. It touches no file. */
+export function hear(visit: Visit, mode: Mode, path: string, values?: Values): Hearing | undefined {
+  const { asker: subject, date, ip, warehouse } = visit;
+  const filing = topicSearch(warehouse.catalog, path);
+  if (!filing || 'lockedOut' in subject) return undefined;
+  const request: AccessRequest = {
     subject,
-    document: document ?? filing.values,
+    document: values ?? filing.values,
     date,
     ip,
     mode,
     path,
     topic: filing.topic,
-    unread,
-    specificOnly,
+    unread: !values && filing.selected.length > 0,
+    specificOnly: mode === 'write' && setsRules(warehouse.catalog, path),
   };
+  return { filing, request, decision: decide(warehouse.apFiles, request) };
 }
 
 /** False if the policies refuse this path whatever is stored there. It touches no file. */
 export function couldAllow(visit: Visit, mode: Mode, path: string): boolean {
-  const filing = topicSearch(visit.warehouse.catalog, path);
-  const request = filing && requestOf(visit, mode, path, filing);
-  return request !== undefined && decide(visit.warehouse.apFiles, request).verdict !== 'denied';
+  return (hear(visit, mode, path)?.decision.verdict ?? 'denied') !== 'denied';
+}
+
+/** What a view is made by; nothing if a deny lacks a value that it needs, and so denies all. */
+export function rightsOf({ entry: whole, parts }: Decision): Rights | undefined {
+  if (parts.some(({ xpaths }) => !xpaths)) return undefined;
+  const rules = parts.map(({ entry, xpaths = [] }) => ({ allow: entry.policy.effect === 'allow', xpaths }));
+  return { whole: whole !== undefined, rules };
 }
 
 async function applyParts(
-  core: Core,
-  visit: Visit,
-  target: Target,
-  filing: Filing,
+  { contents }: Judge,
+  document: Cataloged<Target>,
   decision: Decision,
+  expand: boolean,
 ): Promise<Ruling> {
-  const { entry: whole, parts } = decision;
-  if (target.kind !== 'file' || !(await core.contents.isXml(target))) {
+  const [{ entry: whole, parts }, { target }] = [decision, document];
+  if (target.kind !== 'file' || !(await contents.isXml(target))) {
     return whole ? { outcome: 'granted', entries: [whole] } : UNREACHABLE;
   }
-  const unbound = parts.find(({ xpaths }) => !xpaths);
-  if (unbound) return { outcome: 'denied', entries: [unbound.entry] };
-  const rules = parts.map(({ entry, xpaths = [] }) => ({ allow: entry.policy.effect === 'allow', xpaths }));
-  const { outcome, effective, body } = await viewOf(
-    core.contents,
-    { target, catalog: visit.warehouse.catalog, filing, waiter: visit.waiter },
-    { whole: Boolean(whole), rules },
-  );
+  const rights = rightsOf(decision);
+  if (!rights)
+    return {
+      outcome: 'denied',
+      entries: parts
+        .filter(({ xpaths }) => !xpaths)
+        .slice(0, 1)
+        .map(({ entry }) => entry),
+    };
+  const { outcome, effective, body } = await viewOf(contents, { ...document, target }, { ...rights, expand });
   const took = parts.filter((_, at) => effective[at]).map(({ entry }) => entry);
-  const entries =
-    outcome === 'denied'
-      ? took.filter(({ policy }) => policy.effect === 'deny')
-      : whole
-        ? [whole, ...took]
-        : took;
-  return { outcome, entries, view: body, examined: true };
+  const entries = outcome === 'denied' ? denies(took) : whole ? [whole, ...took] : took;
+  return { outcome, entries, view: body, rights, examined: true };
 }
 
-/** Topic search and access control for one version of a file: the stored one, unless `values` are an upload's. */
+export function denies(entries: readonly Entry[]): Entry[] {
+  return entries.filter(({ policy }) => policy.effect === 'deny');
+}
+
+/** What a request for one version of a file would get. */
 export async function rule(
-  core: Core,
+  judge: Judge,
   visit: Visit,
   mode: Mode,
   target: Target,
-  values?: Values,
+  { values, expand = false }: RuleOptions = {},
 ): Promise<Ruling> {
-  const { catalog, apFiles } = visit.warehouse;
-  const filing = topicSearch(catalog, target.path);
-  let request = filing && requestOf(visit, mode, target.path, filing, values);
-  if (!filing || !request) return { ...UNREACHABLE, filing };
+  const { catalog } = visit.warehouse;
+  const first = hear(visit, mode, target.path, values);
+  if (!first) return { ...UNREACHABLE, filing: topicSearch(catalog, target.path) };
+  const document = { target, catalog, filing: first.filing, waiter: visit.waiter };
 
-  let decision = decide(apFiles, request);
-  const examined = decision.verdict === 'unread';
-  if (examined) {
-    request = {
-      ...request,
-      document: await core.properties.of({ target, catalog, filing, waiter: visit.waiter }),
-      unread: false,
-    };
-    decision = decide(apFiles, request);
-  }
-  if (decision.verdict !== 'view') {
+  const examined = first.decision.verdict === 'unread';
+  const { filing, request, decision } = examined
+    ? (hear(visit, mode, target.path, await judge.properties.of(document)) as Hearing)
+    : first;
+  if (decision.verdict !== 'view' && !(expand && decision.verdict === 'granted')) {
     const outcome = decision.verdict === 'granted' ? 'granted' : 'denied';
     return { outcome, entries: decision.entry ? [decision.entry] : [], filing, request, examined };
   }
-  const {
-    outcome,
-    entries,
-    view,
-    examined: parsed = false,
-  } = await applyParts(core, visit, target, filing, decision);
-  return { outcome, entries, filing, request, view, examined: examined || parsed };
+  const parted = await applyParts(judge, document, decision, expand);
+  const { outcome, entries, view, rights } = parted;
+  return { outcome, entries, filing, request, view, rights, examined: examined || parted.examined };
 }
 
 /** A write on what is stored now. Nobody erases what they cannot see. */
-export async function ruleOnStored(core: Core, visit: Visit, target: Target): Promise<Ruling> {
-  const write = await rule(core, visit, 'write', target);
+export async function ruleOnStored(judge: Judge, visit: Visit, target: Target): Promise<Ruling> {
+  const write = await rule(judge, visit, 'write', target);
   if (write.outcome === 'denied' || target.kind !== 'file') return write;
-  const read = await rule(core, visit, 'read', target);
+  const read = await rule(judge, visit, 'read', target);
   if (read.outcome === 'granted') return write;
-  return {
-    ...write,
-    outcome: 'denied',
-    entries: read.entries.filter(({ policy }) => policy.effect === 'deny'),
-    unreadable: read,
-  };
+  return { ...write, outcome: 'denied', entries: denies(read.entries), unreadable: read };
 }
 
 export function policyIds({ entries }: Ruling): string[] {

@@ -1,4 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { quote } from '../common/errors';
 import { isWithin } from '../common/files';
@@ -35,10 +36,13 @@ export interface Settings {
   /** Absent when reordering is off. */
   readonly timing: { readonly intervalMs: number; readonly idleMs: number } | undefined;
   readonly strategy: Strategy;
-  readonly limits: Limits;
+  readonly workers: number;
+  readonly limits: Required<Limits>;
 }
 
 const MiB = 1024 * 1024;
+/** Each may hold a parsed document, so memory bounds their number before the cores of a large machine do. */
+const MOST_WORKERS = 8;
 const LIMITS: Limits = {
   uploadBytes: 32 * MiB,
   parseBytes: 128 * MiB,
@@ -86,6 +90,7 @@ const OPTIONS: Record<keyof XmlCbacOptions, Rule> = {
   listings: is.boolean,
   timeZone: { expected: 'a time zone such as "Europe/Athens"', test: isTimeZone },
   reorder: either(is.boolean, is.object),
+  workers: wholeNumber(1),
   limits: is.object,
 };
 
@@ -103,6 +108,7 @@ const AUTHORITY: Record<keyof Authority, Rule> = {
 
 const LIMIT_RULES: Record<keyof Limits, Rule> = {
   uploadBytes: wholeNumber(1),
+  inFlightBytes: wholeNumber(1),
   parseBytes: wholeNumber(1),
   parseMs: milliseconds(1),
   cacheBytes: wholeNumber(0),
@@ -174,6 +180,7 @@ export function settingsOf(options: XmlCbacOptions): Settings {
   const givenLimits = Object.entries(options.limits ?? {}).filter(
     ([, value]) => (value as unknown) !== undefined,
   );
+  const limits = { ...LIMITS, ...Object.fromEntries(givenLimits) };
   return {
     ...{ documents, state, warehouse, users, strategy },
     identify: options.identify,
@@ -183,6 +190,7 @@ export function settingsOf(options: XmlCbacOptions): Settings {
     listings: options.listings ?? true,
     timeZone: options.timeZone ?? 'UTC',
     timing: reorder === false ? undefined : { intervalMs, idleMs },
-    limits: { ...LIMITS, ...Object.fromEntries(givenLimits) },
+    workers: options.workers ?? Math.min(Math.max(2, availableParallelism()), MOST_WORKERS),
+    limits: { inFlightBytes: 4 * Math.max(limits.uploadBytes, LIMITS.uploadBytes), ...limits },
   };
 }

@@ -8,9 +8,9 @@ import {
   type XmlFault,
 } from '../documents/jobs';
 import { isDtdFile, isSchemaFile } from '../documents/kinds';
-import { withContent, type Catalog, type Filing } from '../policy/catalog';
+import { topicSearch, withContent, type Catalog, type Filing } from '../policy/catalog';
 import type { Values } from '../policy/properties';
-import { rule } from './rule';
+import { rule, UNREACHABLE, type Ruling } from './rule';
 import type { Core } from './core';
 import { denial, type Asking } from './visit';
 
@@ -41,7 +41,7 @@ function refusalFor(core: Core, target: Target, failure: Failure): Error {
 async function checkReadable({ core, visit }: Asking, dependencies: readonly Dependency[]): Promise<void> {
   for (const { path, ofSchema } of dependencies) {
     if (ofSchema) continue;
-    const target = core.documents.locate(path);
+    const target = await core.documents.find(path);
     if (target && (await rule(core, visit, 'read', target)).outcome === 'granted') continue;
     throw visit.asker.id === undefined
       ? denial(visit)
@@ -56,8 +56,7 @@ export function isCatalogSchema({ folders, documents }: Catalog, path: string): 
   );
 }
 
-/** Parses an upload. Its faults of validity are only returned: they are for a writer who is allowed. */
-export async function examineUpload(
+async function examineUpload(
   asking: Asking,
   target: Target,
   filing: Filing,
@@ -65,26 +64,40 @@ export async function examineUpload(
 ): Promise<{ values: Values; faults: readonly XmlFault[] }> {
   const { core, visit } = asking;
   const { catalog } = visit.warehouse;
-  const { value, failure, dependencies } = await core.pool.run('validate', {
-    source: { bytes },
-    setting: core.contents.settingOf(target.path, catalog, filing),
-    xpaths: filing.selected.map(({ select = '' }) => select),
-    compile: isCatalogSchema(catalog, target.path),
-  });
+  const { value, failure, dependencies } = await core.pool.run(
+    'validate',
+    {
+      source: { bytes },
+      setting: core.contents.settingOf(target.path, catalog, filing),
+      xpaths: filing.selected.map(({ select = '' }) => select),
+      compile: isCatalogSchema(catalog, target.path),
+    },
+    visit.waiter,
+  );
   await checkReadable(asking, dependencies);
   if (failure) throw refusalFor(core, target, failure);
   return { values: withContent(filing, value.selection), faults: value.faults };
 }
 
-/** With no schema in the catalog, dropping the DOCTYPE would be a way round validation. */
-export async function checkSameDtd(
-  { core, visit }: Asking,
-  stored: Target,
-  filing: Filing,
+/** Whether the asker may store these bytes. What makes them invalid is only returned: it is for a writer who may. */
+export async function judgeNewVersion(
+  asking: Asking,
+  target: Target,
   bytes: Buffer,
-): Promise<void> {
+): Promise<{ ruling: Ruling; refusal?: Refusal }> {
+  const { core, visit } = asking;
+  const filing = topicSearch(visit.warehouse.catalog, target.path);
+  if (!filing) return { ruling: UNREACHABLE };
+  const { values, faults } = await examineUpload(asking, target, filing, bytes);
+  const ruling = await rule(core, visit, 'write', target, { values });
+  return { ruling, refusal: faults.length > 0 ? invalid(faults) : undefined };
+}
+
+/** With no schema in the catalog, dropping the DOCTYPE would be a way round validation. */
+export async function checkSameDtd({ core, visit }: Asking, stored: Target, bytes: Buffer): Promise<void> {
+  const filing = topicSearch(visit.warehouse.catalog, stored.path);
   if (
-    filing.schema ||
+    filing?.schema ||
     stored.kind !== 'file' ||
     isDtdFile(stored.path) ||
     !(await core.contents.isXml(stored))
@@ -92,7 +105,7 @@ export async function checkSameDtd(
     return;
   const setting = core.contents.settingOf(stored.path, visit.warehouse.catalog, filing);
   const dtdOf = async (source: Source): Promise<string | undefined> => {
-    const { value, failure } = await core.pool.run('externalDtd', { source, setting });
+    const { value, failure } = await core.pool.run('externalDtd', { source, setting }, visit.waiter);
     if (failure) throw refusalFor(core, stored, failure);
     return value;
   };

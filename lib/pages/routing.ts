@@ -1,7 +1,7 @@
 import express, { type Request, type Response, type Router } from 'express';
 import type { Rule } from '../common/option-checks';
 import type { Core } from '../library/core';
-import { LoginNeeded, type Visit } from '../library/visit';
+import { denial, LoginNeeded, type Asking, type Visit } from '../library/visit';
 import { mountOf, queryOf, setPrivate } from '../http/headers';
 import { surround, type Surroundings } from '../http/page';
 import { refuse } from '../http/refusals';
@@ -9,15 +9,15 @@ import { visitOf } from '../http/visit';
 import { checkSameOrigin, readForm } from './forms/posts';
 
 /** One authenticated request for a page. `site` is what its router was set up with. */
-export interface Call<Site> {
-  readonly core: Core;
+export interface Call<Site> extends Asking {
   readonly site: Site;
   readonly req: Request;
   readonly res: Response;
-  readonly visit: Visit;
   readonly query: URLSearchParams;
   /** Empty unless it was posted. */
   readonly form: URLSearchParams;
+  /** Judges the sender again, as things are now. Call it just before storing anything. */
+  readonly confirm: () => Promise<void>;
 }
 
 type Handler<Site> = (call: Call<Site>) => void | Promise<void>;
@@ -49,12 +49,21 @@ export function routerOf<Site>(
     surround(res, links(req));
     const posted = req.method === 'POST';
     if (posted) checkSameOrigin(req);
-    const [visit, query] = [await visitOf(core, req), queryOf(req)];
-    surround(res, { user: visit.asker.id ?? null });
-    if (visit.asker.id === undefined && query.has('login')) throw new LoginNeeded();
-    admit?.(visit);
+    const [first, query] = [await visitOf(core, req, res), queryOf(req)];
+    surround(res, { user: first.asker.id ?? null });
+    if (first.asker.id === undefined && query.has('login')) throw new LoginNeeded();
+    admit?.(first);
+    const again = async (): Promise<Visit> => {
+      const now = await visitOf(core, req, res);
+      if (now.asker.id !== first.asker.id || ('lockedOut' in now.asker && !('lockedOut' in first.asker)))
+        throw denial(now);
+      admit?.(now);
+      return now;
+    };
     const form = posted ? await readForm(req, res) : new URLSearchParams();
-    await handler({ core, site, req, res, visit, query, form });
+    // A form may take minutes to arrive.
+    const visit = posted ? await again() : first;
+    await handler({ core, site, req, res, visit, query, form, confirm: async () => void (await again()) });
   }
 
   const router = express.Router();

@@ -40,7 +40,7 @@ test('every answer is private, revalidated and nosniff; documents are sandboxed 
   await library
     .get('/open/a.xml')
     .expect('ETag', /^"[\w-]+"$/)
-    .expect('Content-Security-Policy', /^sandbox; default-src 'none'/);
+    .expect('Content-Security-Policy', /^sandbox allow-same-origin; default-src 'none'/);
 });
 
 test('memory and express.static give the same status, headers and bytes, as does express.static alone', async () => {

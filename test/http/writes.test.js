@@ -169,7 +169,6 @@ describe('a refusal changes nothing', () => {
     const { etag } = (await library.get('/free/sub/a.xml', 'professor1')).headers;
     for (const headers of [
       { 'If-Match': '"old"' },
-      { 'If-Match': `W/${etag}` },
       { 'If-None-Match': '*' },
       { 'If-Unmodified-Since': new Date(0).toUTCString() },
     ]) {

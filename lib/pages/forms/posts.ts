@@ -1,6 +1,7 @@
 import express, { type Request, type Response } from 'express';
 import { Refusal } from '../../common/errors';
 import { isObject } from '../../common/option-checks';
+import { isFromTrustedProxy } from '../../http/proxies';
 
 const FORM_BYTES = 100 * 1024;
 const readText = express.text({ type: () => true, limit: FORM_BYTES });
@@ -9,9 +10,7 @@ const readText = express.text({ type: () => true, limit: FORM_BYTES });
 function isOwn(req: Request, url: string): boolean {
   if (!URL.canParse(url)) return false;
   const { protocol, host } = new URL(url);
-  const forwarded = req.app.get('trust proxy')
-    ? req.get('X-Forwarded-Host')?.split(',')[0]?.trim()
-    : undefined;
+  const forwarded = isFromTrustedProxy(req) ? req.get('X-Forwarded-Host')?.split(',')[0]?.trim() : undefined;
   return [req.headers.host, forwarded].some(
     (own) => own && URL.canParse(`${protocol}//${own}`) && new URL(`${protocol}//${own}`).host === host,
   );
