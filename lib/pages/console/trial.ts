@@ -6,7 +6,7 @@ import { unlessMissing } from '../../common/files';
 import { FileChanged, type StoredFile, type Target } from '../../documents/folder';
 import { isDtdFile } from '../../documents/kinds';
 import { whileChanging, type Ruling } from '../../library/rule';
-import { enforce } from '../../http/exchange';
+import { enforce } from '../../library/record';
 import { explain, judge, supposedVisit } from '../../library/explain';
 import { unused } from '../../policy/ap-files';
 import type { Explanation, Question } from '../../types';
@@ -75,7 +75,7 @@ export function tryAs(call: ConsoleCall, question: Question): Promise<Trial> {
     if (typeof content === 'object') {
       // Showing content is a read, so the audit trail gets it; the AP files' counts do not.
       const entries = mine.ruling.entries.map((entry) => ({ ...entry, usage: unused() }));
-      enforce({ ...call, path: question.path }, 'read', mine.path, { ...mine.ruling, entries });
+      enforce(call, 'read', mine.path, { ...mine.ruling, entries });
     }
     const selected = mine.ruling.outcome === 'granted' ? [] : (theirs.filing?.selected ?? []);
     return { explanation, content, withheld: new Set(selected.map(({ name }) => `document.${name}`)) };
