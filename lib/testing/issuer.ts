@@ -1,5 +1,4 @@
-import { createPrivateKey, createPublicKey, generateKeyPairSync, randomUUID } from 'node:crypto';
-import { SignJWT } from 'jose';
+import { createPublicKey, generateKeyPairSync, randomUUID, sign } from 'node:crypto';
 import { checkOptions, is, required } from '../common/option-checks';
 import type { Authority, Credential } from '../types';
 
@@ -27,6 +26,8 @@ export interface TestIssuer {
 
 const LIFETIME_S = 3600;
 
+const encode = (part: object): string => Buffer.from(JSON.stringify(part)).toString('base64url');
+
 /**
  * An issuer of signed credentials, with a new key of its own.
  *
@@ -51,9 +52,11 @@ export function testIssuer(options: TestIssuerOptions): TestIssuer {
     authority: { name, issuer, audience, types, keys: { keys: [key] } },
     token(claims) {
       const now = Math.floor(Date.now() / 1000);
-      return new SignJWT({ iss: issuer, aud: audience, iat: now, exp: now + LIFETIME_S, ...claims })
-        .setProtectedHeader(header)
-        .sign(createPrivateKey(pair.privateKey));
+      const payload = { iss: issuer, aud: audience, iat: now, exp: now + LIFETIME_S, ...claims };
+      // Signed by hand, since a library would refuse the faulty claims that tests want.
+      const signed = `${encode(header)}.${encode(payload)}`;
+      const signature = sign('sha256', Buffer.from(signed), { key: pair.privateKey, dsaEncoding: 'ieee-p1363' });
+      return Promise.resolve(`${signed}.${signature.toString('base64url')}`);
     },
   };
 }

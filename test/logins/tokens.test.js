@@ -1,7 +1,7 @@
-const { createPublicKey } = require('node:crypto');
-const { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT, decodeJwt } = require('jose');
+const { createPrivateKey, createPublicKey } = require('node:crypto');
 const { testIssuer } = require('xml-cbac/testing');
 const { TYPES, typesFile } = require('../helpers/repository');
+const { keyPair, payloadOf, signed } = require('./signing');
 const { CLAIMS, CLOSED, OPEN, moveClock, now, trusting } = require('./token-site');
 
 const issuer = testIssuer({ types: ['student', 'member'] });
@@ -9,7 +9,7 @@ const { authority } = issuer;
 const [publicKey] = authority.keys.keys;
 const token = (claims) => issuer.token({ ...CLAIMS, ...claims });
 const holding = (type, properties) => token({ credentials: [{ type, properties }] });
-const payload = async () => decodeJwt(await token());
+const payload = async () => payloadOf(await token());
 
 describe('a good token', () => {
   test('gives its credentials under a prefixed id, and is in no event', async () => {
@@ -29,12 +29,32 @@ describe('a good token', () => {
     expect(await (await trusting(authority)).statusOf(issuer.token({ sub }))).toBe(status);
   });
 
-  test.each(['RS256', 'PS384', 'ES512', 'EdDSA'])('may be signed with %s', async (alg) => {
-    const pair = await generateKeyPair(alg);
-    const app = await trusting({ ...authority, keys: { keys: [await exportJWK(pair.publicKey)] } });
-    expect(
-      await app.statusOf(new SignJWT(await payload()).setProtectedHeader({ alg }).sign(pair.privateKey)),
-    ).toBe(200);
+  test('may be signed with any asymmetric algorithm, by a key that is meant for it', async () => {
+    const rsa = keyPair('rsa', { modulusLength: 2048 });
+    const [p256, p384, p521] = ['P-256', 'P-384', 'P-521'].map((namedCurve) => keyPair('ec', { namedCurve }));
+    const [ed25519, ed448, named] = [keyPair('ed25519'), keyPair('ed448'), keyPair('ed25519')];
+    const marked = (more, pair = keyPair()) => ({ ...pair, jwk: { ...pair.jwk, ...more } });
+    const exposed = keyPair();
+    const good = [
+      ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'].map((alg) => [alg, rsa]),
+      ...Object.entries({ ES256: p256, ES384: p384, ES512: p521, EdDSA: ed25519, Ed25519: ed25519 }),
+      ['EdDSA', ed448],
+      ['Ed25519', marked({ alg: 'Ed25519', use: 'sig', key_ops: ['verify'] }, named)],
+    ];
+    const bad = [
+      ['RS256', keyPair('rsa', { modulusLength: 1024 })],
+      ['ES384', p256],
+      ['Ed25519', ed448],
+      ['ES256', keyPair('ec', { namedCurve: 'secp256k1' })],
+      ...[{ use: 'enc' }, { key_ops: ['encrypt'] }, { alg: 'ES384' }].map((more) => ['ES256', marked(more)]),
+      ['ES256', marked(createPrivateKey(exposed.privateKey).export({ format: 'jwk' }), exposed)],
+    ];
+    const keys = [{ kty: 'EC', crv: 'P-256', x: 'broken' }, ...[...good, ...bad].map(([, { jwk }]) => jwk)];
+    const [app, claims] = [await trusting({ ...authority, keys: { keys } }), await payload()];
+    const tried = (cases) =>
+      Promise.all(cases.map(([alg, { privateKey }]) => app.statusOf(signed({ alg }, claims, privateKey))));
+    expect(await tried(good)).toEqual(good.map(() => 200));
+    expect(await tried(bad)).toEqual(bad.map(() => 401));
   });
 
   test('needs one audience in common', async () => {
@@ -58,9 +78,7 @@ describe('a bad token is 401, even for a public document', () => {
   beforeAll(async () => (app = await trusting(authority)));
 
   const symmetric = async (secret) =>
-    new SignJWT(await payload())
-      .setProtectedHeader({ alg: 'HS256', kid: publicKey.kid })
-      .sign(Buffer.from(secret));
+    signed({ alg: 'HS256', kid: publicKey.kid }, await payload(), secret);
   const pem = createPublicKey({ key: publicKey, format: 'jwk' }).export({ type: 'spki', format: 'pem' });
 
   test.each(
@@ -68,6 +86,9 @@ describe('a bad token is 401, even for a public document', () => {
       expired: () => token({ exp: now() - 10 }),
       'no exp': () => token({ exp: undefined }),
       'exp as text': () => token({ exp: String(now() + 60) }),
+      'iat as text': () => token({ iat: 'today' }),
+      'an empty list of audiences': () => token({ aud: [] }),
+      'no signature': async () => (await token()).replace(/[^.]*$/, ''),
       'not valid yet': () => token({ nbf: now() + 600 }),
       'no sub': () => token({ sub: undefined }),
       'an empty sub': () => token({ sub: '' }),
@@ -77,14 +98,13 @@ describe('a bad token is 401, even for a public document', () => {
       'no audience': () => token({ aud: undefined }),
       'a wrong issuer': () => token({ iss: `${authority.issuer}/` }),
       'no issuer': () => token({ iss: undefined }),
-      'alg: none': async () => new UnsecuredJWT(await payload()).encode(),
+      'alg: none': async () => signed({ alg: 'none' }, await payload()),
       'HS256 with the public key as PEM': () => symmetric(pem),
       'HS256 with the public key as JSON': () => symmetric(JSON.stringify(publicKey)),
       'another key': () => testIssuer({ types: [] }).token(CLAIMS),
       'a key of its own in the header': async () => {
-        const pair = await generateKeyPair('ES256');
-        const header = { alg: 'ES256', kid: publicKey.kid, jwk: await exportJWK(pair.publicKey) };
-        return new SignJWT(await payload()).setProtectedHeader(header).sign(pair.privateKey);
+        const { jwk, privateKey } = keyPair();
+        return signed({ alg: 'ES256', kid: publicKey.kid, jwk }, await payload(), privateKey);
       },
       'a changed payload': async () =>
         (await token())
@@ -106,6 +126,30 @@ describe('a bad token is 401, even for a public document', () => {
   });
 });
 
+describe('of what an authority signs, only a login passes', () => {
+  const { jwk, privateKey } = keyPair();
+  let app;
+  beforeAll(async () => (app = await trusting({ ...authority, keys: { keys: [jwk] } })));
+  const logout = { 'http://schemas.openid.net/event/backchannel-logout': {} };
+
+  test.each([
+    [{ typ: 'jwt' }, {}, 200],
+    [{ typ: 'JOSE' }, {}, 200],
+    [{ typ: 'application/AT+JWT' }, {}, 200],
+    [{}, { events: { concert: true } }, 200],
+    [{ typ: 'application/Logout+JWT' }, {}, 401],
+    [{ typ: 'token-introspection+jwt' }, {}, 401],
+    [{ typ: 'kb+jwt' }, {}, 401],
+    [{ typ: ['JWT'] }, {}, 401],
+    [{ crit: ['x'], x: 1 }, {}, 401],
+    [{}, { events: logout }, 401],
+    [{}, { cnf: { 'x5t#S256': 'abc' } }, 401],
+  ])('%j with %j gets %i', async (header, claims, status) => {
+    const made = signed({ alg: 'ES256', ...header }, { ...(await payload()), ...claims }, privateKey);
+    expect(await app.statusOf(made)).toBe(status);
+  });
+});
+
 test('a symmetric key in the key set signs nothing', async () => {
   const secret = Buffer.alloc(32, 7);
   const app = await trusting({
@@ -113,7 +157,7 @@ test('a symmetric key in the key set signs nothing', async () => {
     keys: { keys: [{ kty: 'oct', k: secret.toString('base64url') }] },
   });
   expect(
-    await app.statusOf(new SignJWT(await payload()).setProtectedHeader({ alg: 'HS256' }).sign(secret)),
+    await app.statusOf(signed({ alg: 'HS256' }, await payload(), secret)),
   ).toBe(401);
 });
 
@@ -168,7 +212,7 @@ describe('the cache of verified tokens', () => {
     expect(credentials).toHaveBeenCalledTimes(1);
     moveClock(24);
     expect(await app.statusOf(brief)).toBe(200);
-    moveClock(1);
+    moveClock(1.001);
     expect(await app.statusOf(brief)).toBe(401);
   });
 

@@ -1,6 +1,7 @@
-const { exportJWK, generateKeyPair, SignJWT } = require('jose');
 const { testIssuer } = require('xml-cbac/testing');
-const { listen } = require('../helpers/site');
+const { cleanUp } = require('../helpers/cleanup');
+const { eventually, listen } = require('../helpers/site');
+const { keyPair, signed } = require('./signing');
 const { CLAIMS, CLOSED, OPEN, moveClock, now, trusting } = require('./token-site');
 
 const [old, next] = [testIssuer({ types: ['student'] }), testIssuer({ types: ['student'] })];
@@ -19,6 +20,7 @@ async function withKeyServer() {
     keys.fetches++;
     keys.answer(res);
   });
+  keys.open = () => new Promise((resolve) => server.getConnections((_, count) => resolve(count)));
   keys.stop = () => server.close().closeAllConnections();
   const app = await trusting({ ...old.authority, keys: `${url}/jwks.json` });
   moveClock(0);
@@ -58,24 +60,35 @@ test('tokens with unknown keys cause at most one fetch a second', async () => {
 });
 
 test('with no key ids, each published key is tried', async () => {
-  const pairs = await Promise.all([0, 1, 2].map(() => generateKeyPair('ES256')));
-  const keys = await Promise.all(pairs.slice(0, 2).map(({ publicKey }) => exportJWK(publicKey)));
+  const pairs = [keyPair(), keyPair(), keyPair()];
+  const keys = pairs.slice(0, 2).map(({ jwk }) => jwk);
   const app = await trusting({ ...old.authority, keys: { keys } });
   const claims = { ...CLAIMS, iss: old.authority.issuer, aud: old.authority.audience };
   const status = ({ privateKey }, exp) =>
-    app.statusOf(new SignJWT({ ...claims, exp }).setProtectedHeader({ alg: 'ES256' }).sign(privateKey));
+    app.statusOf(signed({ alg: 'ES256' }, { ...claims, exp }, privateKey));
   expect(await Promise.all(pairs.map((pair) => status(pair, now() + 600)))).toEqual([200, 200, 401]);
   expect(await status(pairs[1], now() - 600)).toBe(401);
 });
 
 describe('a key server that fails gives 503, not 401', () => {
+  let clock;
+  beforeEach(() => {
+    const spy = jest.spyOn(AbortSignal, 'timeout').mockImplementation(() => (clock = new AbortController()).signal);
+    cleanUp(() => spy.mockRestore());
+  });
+  const runOut = () => setTimeout(() => clock.abort(), 20);
+
   test.each(
     Object.entries({
       'an error': (res) => res.writeHead(500).end(),
       'a page': (res) => res.end('<html>'),
       'JSON with no keys': (res) => res.end('{}'),
       'a dropped connection': (res) => res.destroy(),
-      silence: () => {},
+      'a redirect': (res) => res.writeHead(302, { location: '/elsewhere' }).end(),
+      'an error whose body never ends': (res) => res.writeHead(502).write('Bad'),
+      'a body of any size': (res) => res.write(Buffer.alloc(2 ** 21, ' ')),
+      'a body that stalls': (res) => res.write('{"keys":', runOut),
+      silence: runOut,
     }),
   )('%s; service resumes by itself', async (_, answer) => {
     const { app, keys } = await withKeyServer();
@@ -85,6 +98,9 @@ describe('a key server that fails gives 503, not 401', () => {
     expect(text).not.toContain('127.0.0.1');
     expect(app.problems).toMatchObject([{ code: 'ERR_CBAC_UNAVAILABLE' }]);
     await app.get(CLOSED, 'student1').expect(200);
+    expect([await app.statusOf(next.token(CLAIMS)), keys.fetches]).toEqual([503, 1]);
+    expect(AbortSignal.timeout).toHaveBeenCalledWith(5000);
+    await eventually(async () => expect(await keys.open()).toBe(0));
 
     keys.publish(old);
     moveClock(2);
