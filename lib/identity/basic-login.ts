@@ -12,6 +12,8 @@ import type { Throttle } from './throttle';
 /** A login that was right. It holds while the record keeps this id and hash, and at most until `until`. */
 interface Verified {
   readonly typed: string;
+  /** What its failures are counted under. */
+  readonly name: string;
   readonly id: string;
   readonly hash: string | undefined;
   readonly until: number;
@@ -50,7 +52,7 @@ export class BasicLogin {
   }
 
   #admit(verified: Verified, account: Account | undefined, { date, peer }: Occasion): Subject | undefined {
-    this.throttle.checkPair(verified.typed, peer);
+    this.throttle.checkPair(verified.name, peer);
     const record = account?.record;
     const same = record?.id === verified.id && record.password === verified.hash;
     return same && isActive(record, date) ? account?.subject : undefined;
@@ -90,6 +92,7 @@ export class BasicLogin {
     renewal = false,
   ): Promise<Verified | undefined> {
     const { store } = this.mining;
+    const name = store.bareId?.(typed) ?? typed;
     const check = async (): Promise<Verified | undefined> => {
       const { record: found, subject } = await this.mining.get(typed, types);
       const record = found && subject && isActive(found, date) ? found : undefined;
@@ -97,8 +100,8 @@ export class BasicLogin {
       const until = performance.now() + (store.authenticate ? store.ttlMs : REMEMBERED_MS);
       const right = await (store.authenticate?.(record, password) ??
         this.#passwords.check(password, record?.password));
-      return record && right ? { typed, id: record.id, hash: record.password, until } : undefined;
+      return record && right ? { typed, name, id: record.id, hash: record.password, until } : undefined;
     };
-    return this.throttle.attempt(typed, peer, check, renewal);
+    return this.throttle.attempt(name, peer, check, { renewal, by: store.authenticate ? 'bind' : 'hash' });
   }
 }

@@ -57,7 +57,11 @@ function keySetOf(jwks: unknown): (...header: Parameters<KeySet>) => PublicKey[]
 /** The time limit covers the body too, and no outcome leaves a socket open. Redirects are not followed. */
 async function fetchJson(url: URL): Promise<unknown> {
   const signal = AbortSignal.timeout(FETCH_MS);
-  const headers = { accept: 'application/jwk-set+json, application/json', 'user-agent': 'xml-cbac', connection: 'close' };
+  const headers = {
+    accept: 'application/jwk-set+json, application/json',
+    'user-agent': 'xml-cbac',
+    connection: 'close',
+  };
   const request = (url.protocol === 'https:' ? getSecurely : getPlainly)(url, { signal, headers });
   request.on('error', () => undefined);
   try {
@@ -102,7 +106,8 @@ function remoteKeySet(name: string, url: URL): KeySet {
     const known = kept && isRecent(kept.at, KEPT_MS) ? kept.find(header) : [];
     if (known.length > 0) return known;
     // An unknown key id fetches the set again: that is how a rotation is found.
-    if (!last || (last.endedAt !== undefined && !isRecent(last.endedAt, PAUSE_MS))) last = { keys: fetchKeys() };
+    if (!last || (last.endedAt !== undefined && !isRecent(last.endedAt, PAUSE_MS)))
+      last = { keys: fetchKeys() };
     return (await last.keys)(header);
   };
 }

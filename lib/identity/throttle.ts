@@ -1,15 +1,29 @@
 import { LRUCache } from 'lru-cache';
-import limit, { type Limit } from 'p-limit';
+import limit from 'p-limit';
 import { Refusal } from '../common/errors';
 import { parseAddress } from '../policy/addresses';
 import { fold } from '../policy/properties';
+import { Lanes } from './lanes';
 
 const WINDOW_MS = 60_000;
-// Hashing shares libuv's four threads with file reads, so it may take only two.
-const AT_ONCE = 2;
+const AT_ONCE = {
+  // Hashing shares libuv's four threads with file reads, so it may take only two.
+  hash: { fromOneAddress: 2, inAll: 2 },
+  // A bind only waits, and a class may sit behind one address.
+  bind: { fromOneAddress: 32, inAll: 64 },
+};
+// More guesses than the limit allows must not be under way, least of all at a directory that counts them.
+const AT_ONCE_FOR_ONE_ID = 2;
 const MOST_WAITING = { fromOneAddress: 256, inAll: 2048 };
 
 type LimitName = 'loginFailures' | 'addressFailures';
+
+export interface Attempt {
+  /** Default: `hash`. */
+  readonly by?: keyof typeof AT_ONCE;
+  /** It is of a login that was right last time, so others' failures at its address do not stop it. */
+  readonly renewal?: boolean;
+}
 
 /** Whoever holds one IPv6 address usually holds its whole /64. */
 export function networkOf(ip: string): string {
@@ -35,14 +49,21 @@ function tooMany(name: LimitName, seconds: number): Refusal {
   );
 }
 
+/** Each address queues by itself, so a flood from one delays another by a check or two. */
+function turns(by: keyof typeof AT_ONCE): <T>(network: string, work: () => Promise<T>) => Promise<T> {
+  const [lanes, inTurn] = [new Lanes(AT_ONCE[by].fromOneAddress), limit(AT_ONCE[by].inAll)];
+  return (network, work) => lanes.run(network, () => inTurn(work));
+}
+
 /** Counts failed logins, and shares out the time that checking passwords takes. */
 export class Throttle {
   readonly #failures = {
     loginFailures: new LRUCache<string, { count: number }>({ max: 20_000, ttl: WINDOW_MS }),
     addressFailures: new LRUCache<string, { count: number }>({ max: 20_000, ttl: WINDOW_MS }),
   };
-  readonly #hashing = limit(AT_ONCE);
-  readonly #lanes = new Map<string, { run: Limit; waiting: number }>();
+  readonly #turns = { hash: turns('hash'), bind: turns('bind') };
+  readonly #pairs = new Lanes(AT_ONCE_FOR_ONE_ID);
+  readonly #waitingFrom = new Map<string, number>();
   #waiting = 0;
   /** Until then some pair is shut out; after it, a verified login needs no look-up. */
   #shutUntil = 0;
@@ -67,50 +88,49 @@ export class Throttle {
     if (performance.now() < this.#shutUntil) this.#check('loginFailures', pairOf(id, ip));
   }
 
-  /**
-   * Runs a check of a password in its turn, and counts a failure if it gives nothing. A `renewal` is
-   * of a login that was right last time, so others' failures at its address do not stop it.
-   */
+  /** Runs a check of a password in its turn, and counts a failure if it gives nothing. */
   async attempt<T>(
     id: string,
     ip: string,
     verify: () => Promise<T | undefined>,
-    renewal = false,
+    { by = 'hash', renewal = false }: Attempt = {},
   ): Promise<T | undefined> {
     const network = networkOf(ip);
-    this.checkPair(id, ip);
-    if (!renewal) this.#check('addressFailures', network);
-    return this.#inLane(network, async () => {
-      // Checked again, so that sending guesses all at once gains next to nothing.
+    const checkBoth = (slack: number): void => {
       this.checkPair(id, ip);
-      if (!renewal) this.#check('addressFailures', network, 1);
+      if (!renewal) this.#check('addressFailures', network, slack);
+    };
+    checkBoth(0);
+    const check = async (): Promise<T | undefined> => {
+      // Checked before and after, so that sending guesses all at once gains next to nothing.
+      checkBoth(1);
       const verified = await verify();
-      this.checkPair(id, ip);
+      checkBoth(1);
       if (verified !== undefined) return verified;
       this.#count('addressFailures', network);
       if (this.#count('loginFailures', pairOf(id, ip)) >= this.limits.loginFailures) {
         this.#shutUntil = performance.now() + WINDOW_MS;
       }
       return undefined;
-    });
+    };
+    return this.#wait(network, () => this.#pairs.run(pairOf(id, ip), () => this.#turns[by](network, check)));
   }
 
-  /** Each address queues by itself, so a flood from one delays another by a hash or two. */
-  async #inLane<T>(network: string, work: () => Promise<T>): Promise<T> {
-    const lane = this.#lanes.get(network) ?? { run: limit(AT_ONCE), waiting: 0 };
-    if (lane.waiting >= MOST_WAITING.fromOneAddress || this.#waiting >= MOST_WAITING.inAll) {
+  async #wait<T>(network: string, work: () => Promise<T>): Promise<T> {
+    const waiting = (): number => this.#waitingFrom.get(network) ?? 0;
+    if (waiting() >= MOST_WAITING.fromOneAddress || this.#waiting >= MOST_WAITING.inAll) {
       throw new Refusal('unavailable', 'Too many logins are waiting. Try again shortly.', {
         retrySeconds: 5,
       });
     }
-    this.#lanes.set(network, lane);
-    lane.waiting++;
+    this.#waitingFrom.set(network, waiting() + 1);
     this.#waiting++;
     try {
-      return await lane.run(() => this.#hashing(work));
+      return await work();
     } finally {
       this.#waiting--;
-      if (--lane.waiting === 0) this.#lanes.delete(network);
+      if (waiting() > 1) this.#waitingFrom.set(network, waiting() - 1);
+      else this.#waitingFrom.delete(network);
     }
   }
 }

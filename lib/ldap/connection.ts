@@ -1,9 +1,11 @@
 import { connect, type Socket } from 'node:net';
 import { connect as connectSecurely, type ConnectionOptions } from 'node:tls';
-import { Attribute, Change, Client, type SearchOptions } from 'ldapts';
+import { Attribute, Change, Client, type Control } from 'ldapts';
 import limit from 'p-limit';
 import { Entry, type Fields } from './entries';
 import { failedWith, failureOf, RESULT, ServerFailure } from './failures';
+import { Pager, requestPage, type Query } from './paging';
+import { withAllRanges } from './ranges';
 
 export interface Address {
   readonly url: string;
@@ -11,12 +13,10 @@ export interface Address {
   readonly tls: ConnectionOptions;
 }
 
-type Query = Pick<SearchOptions, 'scope' | 'filter' | 'attributes'>;
 export type Step = readonly [operation: Change['operation'], name: string, value: Fields[string]];
 
 const READ_MS = 3000;
 const WRITE_MS = 20_000;
-const PAGE_SIZE = 250;
 // slapd hangs up on a client that has too many operations waiting.
 const AT_ONCE = 32;
 
@@ -37,6 +37,7 @@ export class Connection {
   readonly #inFlight = limit(AT_ONCE);
   // slapd keeps the place of one paged search for each connection.
   readonly #paging = limit(1);
+  readonly #pager = new Pager();
 
   constructor(readonly address: Address) {
     const secure = (target: number | ConnectionOptions): Socket =>
@@ -81,28 +82,36 @@ export class Connection {
   }
 
   /** The first operation on a connection. With no name and password, it is anonymous. */
-  async open(dn = '', password = ''): Promise<void> {
+  async open(dn = '', password = '', controls?: Control[]): Promise<void> {
     if (this.address.startTls) await this.#ask('StartTLS', READ_MS, () => this.#client.startTLS());
-    await this.#ask('connecting', READ_MS, () => this.#client.bind(dn, password));
+    await this.#ask('connecting', READ_MS, () => this.#client.bind(dn, password, controls));
   }
 
-  /** For a few entries. */
-  async search(base: string, query: Query): Promise<Entry[]> {
+  async #search(base: string, query: Query): Promise<Entry[]> {
     const found = await this.#ask('a search', READ_MS, () => this.#client.search(base, query));
     return found.searchEntries.map((raw) => new Entry(raw));
   }
 
-  /** For any number of entries. No `sizeLimit` is sent, since ldapts would then cut the list silently. */
-  searchAll(base: string, query: Query): Promise<Entry[]> {
-    return this.#paging(async () => {
-      const pages = this.#client.searchPaginated(base, { ...query, paged: { pageSize: PAGE_SIZE } });
-      const entries: Entry[] = [];
-      for (;;) {
-        const page = await this.#ask('a search', WRITE_MS, () => pages.next());
-        if (page.done) return entries;
-        entries.push(...page.value.searchEntries.map((raw) => new Entry(raw)));
-      }
-    });
+  #whole(entries: Entry[]): Promise<Entry[]> {
+    return withAllRanges(
+      entries,
+      async (dn, name) => (await this.#search(dn, { scope: 'base', attributes: [name] }))[0],
+    );
+  }
+
+  /** For a few entries. No `sizeLimit` is sent, since ldapts would then cut the list silently. */
+  async search(base: string, query: Query): Promise<Entry[]> {
+    return this.#whole(await this.#search(base, query));
+  }
+
+  /** For any number of entries. */
+  async searchAll(base: string, query: Query): Promise<Entry[]> {
+    const entries = await this.#paging(() =>
+      this.#pager.all((size, cookie) =>
+        this.#ask('a search', WRITE_MS, () => requestPage(this.#client, base, query, { size, cookie })),
+      ),
+    );
+    return this.#whole(entries);
   }
 
   async entry(dn: string): Promise<Entry | undefined> {

@@ -1,28 +1,21 @@
-import { randomBytes, randomInt } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { AndFilter, EqualityFilter, PresenceFilter, type Filter } from 'ldapts';
 import { messageOf, Mistake, quote } from '../common/errors';
 import { claimsOf } from '../identity/claims';
+import { fold } from '../policy/properties';
 import { faultyCredentials } from '../warehouse/formats/credentials';
 import type { UserRecord, UserStore } from '../warehouse/store';
-import { Connection } from './connection';
-import { childDn, type Entry } from './entries';
-import { RESULT, succeeds } from './failures';
+import { Binds } from './binds';
+import type { Connection } from './connection';
+import type { Entry } from './entries';
 import { parseFilter, type Access } from './options';
 import { Servers } from './servers';
 import type { LdapDirectoryOptions } from './types';
+import { ACCOUNT_ATTRIBUTES } from './wrong-passwords';
 
-// Any other result says nothing of the password. Some servers answer a locked account with the last.
-const WRONG_LOGIN = [
-  RESULT.invalidCredentials,
-  RESULT.inappropriateAuthentication,
-  RESULT.noSuchObject,
-  RESULT.constraintViolation,
-];
 // "+" asks for operational attributes, such as memberOf.
 const EVERYTHING = ['*', '+'];
-const TIMES_KEPT = 32;
 
 /** People in a directory that is managed elsewhere: found by a search, and logged in by a bind. */
 export class LdapDirectory implements UserStore {
@@ -31,18 +24,26 @@ export class LdapDirectory implements UserStore {
   readonly #idAttribute: string;
   readonly #filters: readonly Filter[];
   readonly #credentials: LdapDirectoryOptions['credentials'];
-  /** How long the last binds of real people took. */
-  readonly #bindTimes: number[] = [];
+  readonly #domains: ReadonlySet<string>;
+  readonly #binds: Binds;
 
   constructor(
     readonly access: Access,
-    { idAttribute = 'uid', filter, credentials }: LdapDirectoryOptions,
+    { idAttribute = 'uid', domains = [], filter, credentials }: LdapDirectoryOptions,
   ) {
     this.ttlMs = access.ttlMs;
     this.#servers = new Servers(access);
     this.#idAttribute = idAttribute;
     this.#filters = filter === undefined ? [] : [parseFilter(filter)];
     this.#credentials = credentials;
+    this.#domains = new Set(domains.map(fold));
+    this.#binds = new Binds(access.base);
+  }
+
+  bareId(typed: string): string {
+    const [slash, at] = [typed.indexOf('\\'), typed.lastIndexOf('@')];
+    if (slash > 0 && this.#domains.has(fold(typed.slice(0, slash)))) return typed.slice(slash + 1) || typed;
+    return at > 0 && this.#domains.has(fold(typed.slice(at + 1))) ? typed.slice(0, at) : typed;
   }
 
   /** The id goes as a value of its own, never through the text of a filter. */
@@ -86,7 +87,12 @@ export class LdapDirectory implements UserStore {
   async find(typed: string, known?: UserRecord): Promise<UserRecord | undefined> {
     if (!/^\P{Cc}{1,1024}$/u.test(typed)) return undefined;
     const [entry, twin] = await this.#servers.read(async (connection) => {
-      const found = await this.#matching(connection, typed, [...EVERYTHING, this.#idAttribute]);
+      // An id may itself end in a domain, and then means the person who has it.
+      const spellings = [...new Set([typed, this.bareId(typed)])];
+      const matches = await Promise.all(
+        spellings.map((one) => this.#matching(connection, one, [...EVERYTHING, this.#idAttribute])),
+      );
+      const found = matches.find((entries) => entries.length > 0) ?? [];
       const id = found[0]?.all(this.#idAttribute).length === 1 ? undefined : found[0] && this.#idOf(found[0]);
       // Found under a second id, a person may share their first with someone else.
       const namesakes = id === undefined ? [] : await this.#matching(connection, id, ['1.1']);
@@ -117,35 +123,13 @@ export class LdapDirectory implements UserStore {
     return [...new Set(entries.flatMap((entry) => this.#idOf(entry) ?? entry.one(attribute) ?? []))];
   }
 
-  /** On a connection of its own, so that the service account's never changes hands. */
-  async #bind(beside: Connection, dn: string, password: string): Promise<boolean> {
-    const connection = new Connection(beside.address);
-    try {
-      return await succeeds(connection.open(dn, password), ...WRONG_LOGIN);
-    } finally {
-      connection.close();
-    }
-  }
-
   authenticate(record: UserRecord | undefined, password: string): Promise<boolean> {
-    // To some servers an empty password is an anonymous login, and some cut a password at a zero byte.
-    const usable = /^[^\0]{1,4096}$/.test(password);
-    const nobody = randomBytes(12).toString('hex');
+    const id = record?.id ?? randomBytes(12).toString('hex');
     return this.#servers.read(async (connection) => {
       // A server that lacks the people would call every password wrong, so it is searched first.
-      const found = await this.#matching(connection, record?.id ?? nobody, ['1.1']);
-      const dn = usable && found.length === 1 && found[0]?.dn === record?.origin ? record?.origin : undefined;
-      const began = performance.now();
-      if (dn) {
-        const right = await this.#bind(connection, dn, password);
-        if (this.#bindTimes.push(performance.now() - began) > TIMES_KEPT) this.#bindTimes.shift();
-        return right;
-      }
-      // The server hashes nothing for an unknown name, so the rest of a real bind's time is waited out.
-      await this.#bind(connection, childDn(nobody, this.access.base), nobody);
-      const left = began + (this.#bindTimes[randomInt(this.#bindTimes.length || 1)] ?? 0) - performance.now();
-      if (left >= 1) await sleep(left);
-      return false;
+      const [entry, twin] = await this.#matching(connection, id, ACCOUNT_ATTRIBUTES);
+      const same = record && !twin && entry?.dn === record.origin;
+      return this.#binds.check(connection.address, same ? entry : undefined, password);
     });
   }
 

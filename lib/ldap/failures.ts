@@ -4,6 +4,7 @@ import { messageOf } from '../common/errors';
 /** LDAP's result codes (RFC 4511), as far as they are told apart here. */
 export const RESULT = {
   sizeLimitExceeded: 4,
+  adminLimitExceeded: 11,
   confidentialityRequired: 13,
   noSuchAttribute: 16,
   undefinedAttributeType: 17,
@@ -14,6 +15,7 @@ export const RESULT = {
   inappropriateAuthentication: 48,
   invalidCredentials: 49,
   insufficientAccess: 50,
+  unwillingToPerform: 53,
   notAllowedOnNonLeaf: 66,
   alreadyExists: 68,
   referral: 10,
@@ -23,6 +25,10 @@ export const RESULT = {
 const NO_SCHEMA = 'Is schema/xml-cbac.schema or schema/xml-cbac.ldif loaded?';
 const HINTS = new Map<number, string>([
   [RESULT.sizeLimitExceeded, 'Its size limit is too low: give the account "size.prtotal=unlimited".'],
+  [
+    RESULT.adminLimitExceeded,
+    'A limit of the server is too low: see the account\'s "olcLimits", and the indexes.',
+  ],
   [RESULT.referral, 'It refers to another server, and referrals are not followed.'],
   [RESULT.confidentialityRequired, 'It asks for TLS: use ldaps://, or the option "tls".'],
   [RESULT.undefinedAttributeType, NO_SCHEMA],

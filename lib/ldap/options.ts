@@ -21,6 +21,7 @@ export interface Access {
   readonly account: { readonly dn: string; readonly password: string } | undefined;
   readonly base: string;
   readonly ttlMs: number;
+  readonly maxLagMs: number | undefined;
 }
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i;
@@ -63,11 +64,16 @@ export const SERVER_RULES: Record<keyof ServerOptions, Rule> = {
   base: required(matching('a DN such as "ou=library,dc=example,dc=edu"', /^[\w.-]+ *=./)),
   tls: either(is.boolean, is.object),
   ttlMs: milliseconds(100),
+  maxLagMs: milliseconds(100),
 };
 
 export const DIRECTORY_RULES: Record<keyof LdapDirectoryOptions, Rule> = {
   ...SERVER_RULES,
   idAttribute: matching('the name of an attribute, such as "uid"', /^[a-z][a-z\d-]*$/i),
+  domains: {
+    expected: 'a list of names such as ["CAMPUS", "campus.example"], with no space, "\\" or "@"',
+    test: (names) => is.texts.test(names) && (names as string[]).every((name) => !/[\s\\@]/.test(name)),
+  },
   filter: { expected: 'an LDAP filter such as "(objectClass=eduPerson)"', test: isFilter },
   credentials: is.function,
 };
@@ -101,9 +107,14 @@ function secureOptions(where: string, tls: ServerOptions['tls']): ConnectionOpti
 
 export function accessOf(where: string, options: ServerOptions, rules: Record<string, Rule>): Access {
   checkOptions(where, options, rules);
-  const { bindDN: dn, password, base, tls, ttlMs = 10_000 } = options;
+  const { bindDN: dn, password, base, tls, ttlMs = 10_000, maxLagMs } = options;
   if ((dn === undefined) !== (password === undefined)) {
     throw optionError(`${where} takes "bindDN" and "password" together, or neither.`);
+  }
+  if (maxLagMs !== undefined && dn === undefined) {
+    throw optionError(
+      `"maxLagMs" of ${where} needs "bindDN": a server shows only an account whether it is a replica.`,
+    );
   }
   const secure = secureOptions(where, tls);
   const addresses = [options.url].flat().map((url): Address => {
@@ -113,5 +124,5 @@ export function accessOf(where: string, options: ServerOptions, rules: Record<st
     const servername = isIP(host) ? undefined : host;
     return { url, startTls, tls: { host, servername, ...secure, rejectUnauthorized: true } };
   });
-  return { addresses, account: dn && password ? { dn, password } : undefined, base, ttlMs };
+  return { addresses, account: dn && password ? { dn, password } : undefined, base, ttlMs, maxLagMs };
 }

@@ -3,6 +3,7 @@ import { CbacError } from '../common/errors';
 import { Connection, type Address } from './connection';
 import { childDn } from './entries';
 import { failedWith, ServerFailure } from './failures';
+import { Freshness } from './freshness';
 import type { Access } from './options';
 
 type Work<T> = (connection: Connection) => Promise<T>;
@@ -86,10 +87,13 @@ class Server {
 /** The listed servers, tried in turn. One that is down goes to the back until it answers again. */
 export class Servers {
   readonly #servers: readonly Server[];
+  readonly #freshness: Freshness | undefined;
   #written: { server: Server; until: number } | undefined;
 
   constructor(readonly access: Access) {
     this.#servers = access.addresses.map((address) => new Server(address, access.account));
+    const { base, maxLagMs } = access;
+    this.#freshness = maxLagMs === undefined ? undefined : new Freshness(this.#servers, base, maxLagMs);
   }
 
   #inTurn(): Server[] {
@@ -110,11 +114,14 @@ export class Servers {
     return new CbacError('ERR_CBAC_UNAVAILABLE', message, { cause: [...failures.values()][0] });
   }
 
-  async #first<T>(doing: string, work: Work<T>): Promise<[Server, T]> {
+  async #first<T>(
+    doing: string,
+    work: (connection: Connection, server: Server) => Promise<T>,
+  ): Promise<[Server, T]> {
     const failures = new Map<Server, ServerFailure>();
     for (const server of this.#inTurn()) {
       try {
-        return [server, await server.run(work)];
+        return [server, await server.run((connection) => work(connection, server))];
       } catch (error) {
         if (!(error instanceof ServerFailure)) throw error;
         failures.set(server, error);
@@ -125,7 +132,11 @@ export class Servers {
 
   /** Runs `work` on the first server that can do it. It may be run several times. */
   async read<T>(work: Work<T>): Promise<T> {
-    return (await this.#first('read', work))[1];
+    const [, result] = await this.#first('read', async (connection, server) => {
+      await this.#freshness?.require(server);
+      return work(connection);
+    });
+    return result;
   }
 
   /** Runs `work` on the first server that takes writes, and only once: a write that got no answer may have been made. */

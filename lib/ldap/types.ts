@@ -16,6 +16,11 @@ export interface ServerOptions {
   tls?: boolean | ConnectionOptions;
   /** How long an answer is relied on. Default: 10,000. */
   ttlMs?: number;
+  /**
+   * How far a replica may be behind its provider, which `url` must list too. A server that cannot be
+   * shown to be that fresh is not read. Default: no limit.
+   */
+  maxLagMs?: number;
 }
 
 /**
@@ -35,6 +40,8 @@ export type LdapWarehouseOptions = ServerOptions;
 export interface LdapDirectoryOptions extends ServerOptions {
   /** The attribute that holds a person's id. Default: `uid`. */
   idAttribute?: string;
+  /** Domains that people may type with their id, as in `CAMPUS\id` or `id@campus.example`. */
+  domains?: readonly string[];
   /** What an entry must match besides, such as `(objectClass=eduPerson)`. */
   filter?: string;
   /**

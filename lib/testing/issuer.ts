@@ -55,7 +55,10 @@ export function testIssuer(options: TestIssuerOptions): TestIssuer {
       const payload = { iss: issuer, aud: audience, iat: now, exp: now + LIFETIME_S, ...claims };
       // Signed by hand, since a library would refuse the faulty claims that tests want.
       const signed = `${encode(header)}.${encode(payload)}`;
-      const signature = sign('sha256', Buffer.from(signed), { key: pair.privateKey, dsaEncoding: 'ieee-p1363' });
+      const signature = sign('sha256', Buffer.from(signed), {
+        key: pair.privateKey,
+        dsaEncoding: 'ieee-p1363',
+      });
       return Promise.resolve(`${signed}.${signature.toString('base64url')}`);
     },
   };

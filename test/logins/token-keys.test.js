@@ -73,7 +73,9 @@ test('with no key ids, each published key is tried', async () => {
 describe('a key server that fails gives 503, not 401', () => {
   let clock;
   beforeEach(() => {
-    const spy = jest.spyOn(AbortSignal, 'timeout').mockImplementation(() => (clock = new AbortController()).signal);
+    const spy = jest
+      .spyOn(AbortSignal, 'timeout')
+      .mockImplementation(() => (clock = new AbortController()).signal);
     cleanUp(() => spy.mockRestore());
   });
   const runOut = () => setTimeout(() => clock.abort(), 20);

@@ -77,8 +77,7 @@ describe('a bad token is 401, even for a public document', () => {
   let app;
   beforeAll(async () => (app = await trusting(authority)));
 
-  const symmetric = async (secret) =>
-    signed({ alg: 'HS256', kid: publicKey.kid }, await payload(), secret);
+  const symmetric = async (secret) => signed({ alg: 'HS256', kid: publicKey.kid }, await payload(), secret);
   const pem = createPublicKey({ key: publicKey, format: 'jwk' }).export({ type: 'spki', format: 'pem' });
 
   test.each(
@@ -156,9 +155,7 @@ test('a symmetric key in the key set signs nothing', async () => {
     ...authority,
     keys: { keys: [{ kty: 'oct', k: secret.toString('base64url') }] },
   });
-  expect(
-    await app.statusOf(signed({ alg: 'HS256' }, await payload(), secret)),
-  ).toBe(401);
+  expect(await app.statusOf(signed({ alg: 'HS256' }, await payload(), secret))).toBe(401);
 });
 
 test('one authority cannot speak for another', async () => {

@@ -20,7 +20,9 @@ test('its tokens verify by its own published key alone', async () => {
 });
 
 test('a given claim replaces the default, and undefined leaves it out', async () => {
-  const claims = createDecoder()(await testIssuer({ types: [] }).token({ sub: 's1', aud: 'x', exp: undefined }));
+  const claims = createDecoder()(
+    await testIssuer({ types: [] }).token({ sub: 's1', aud: 'x', exp: undefined }),
+  );
   expect(claims.aud).toBe('x');
   expect(claims).not.toHaveProperty('exp');
 });
