@@ -70,6 +70,10 @@ export class Throttle {
 
   constructor(readonly limits: Readonly<Record<LimitName, number>>) {}
 
+  get waiting(): number {
+    return this.#waiting;
+  }
+
   #check(name: LimitName, key: string, slack = 0): void {
     const failures = this.#failures[name];
     if ((failures.get(key)?.count ?? 0) >= this.limits[name] + slack) {
