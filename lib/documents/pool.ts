@@ -3,7 +3,7 @@ import { messageOf, Refusal } from '../common/errors';
 import { sizeInVersion } from '../common/files';
 import { FairQueue, type Waiter } from './fair-queue';
 import type { Answer, Input, Jobs, Message, Output } from './jobs';
-import { BUNDLED, workerFile } from './worker-file';
+import { BUNDLED, workerFile } from './bundling';
 
 export type { Waiter };
 

@@ -73,6 +73,7 @@ export function hear(visit: Visit, mode: Mode, path: string, values?: Values): H
     mode,
     path,
     topic: filing.topic,
+    schema: filing.schema?.file,
     unread: !values && filing.selected.length > 0,
     specificOnly: mode === 'write' && setsRules(warehouse.catalog, path),
   };
