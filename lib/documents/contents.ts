@@ -27,10 +27,19 @@ export interface Cataloged<File = StoredFile> {
   readonly waiter?: Waiter;
 }
 
-interface Cached<T> {
-  readonly answer: Answer<T>;
-  /** When its DTD files were last seen unchanged. */
+interface Checked {
+  readonly dependencies: readonly Dependency[];
+  /** When they were last seen unchanged. */
   checkedAt: number;
+}
+
+interface Cached<T> extends Checked {
+  readonly answer: Answer<T>;
+}
+
+interface JobInput {
+  readonly source: { file: string; version: string };
+  readonly setting: Setting;
 }
 
 const catalogKeys = new WeakMap<Catalog, string>();
@@ -97,8 +106,8 @@ export class Contents {
     );
   }
 
-  #stillHolds(cached: Cached<unknown>): boolean {
-    const { dependencies } = cached.answer;
+  stillHolds(cached: Checked): boolean {
+    const { dependencies } = cached;
     if (dependencies.length === 0) return true;
     const now = performance.now();
     if (now - cached.checkedAt < RECHECK_MS && cached.checkedAt > this.#dtdWrittenAt) return true;
@@ -111,38 +120,57 @@ export class Contents {
     return true;
   }
 
-  /** A worker's answer to `question`, kept while the file and all else that the worker read are unchanged. */
-  async cached<T>(
+  /** All that the catalog adds to a file's bytes when it is read. The lasting indexes are keyed by it too. */
+  readingKey(catalog: Catalog, filing: Filing, path: string): string {
+    return `${catalogKey(catalog)}\0${filing.schema?.file ?? ''}\0${catalog.works.get(path)?.fragments.join('\0') ?? ''}`;
+  }
+
+  /** A worker's answer, which is not kept. */
+  async fresh<T>(
     { target, catalog, filing }: Cataloged,
-    question: string,
-    ask: (input: {
-      source: { file: string; version: string };
-      setting: Setting;
-    }) => Promise<{ answer: Answer<T>; bytes: number }>,
+    ask: (input: JobInput) => Promise<Answer<T>>,
   ): Promise<Answer<T>> {
-    const { memory, parseBytes } = this.options;
+    const { parseBytes } = this.options;
     const { file, version, path, stats } = target;
     if (stats.size > parseBytes) {
       const faults = [{ message: `it is larger than parseBytes (${parseBytes} bytes)` }];
       const hint = 'Split the document, or raise limits.parseBytes.';
       return { dependencies: [], failure: { kind: 'transient', faults, hint, limit: 'parseBytes' } };
     }
-    const key = `parsed ${version} ${file}\0${catalogKey(catalog)}\0${filing.schema?.file ?? ''}\0${question}`;
+    const answer = await ask({ source: { file, version }, setting: this.settingOf(path, catalog, filing) });
+    if (answer.failure?.kind === 'changed') throw new FileChanged();
+    return answer;
+  }
+
+  /** A worker's answer to `question`, kept while the file and all else that the worker read are unchanged. */
+  async cached<T>(
+    document: Cataloged,
+    question: string,
+    ask: (input: JobInput) => Promise<{ answer: Answer<T>; bytes: number }>,
+  ): Promise<Answer<T>> {
+    const { memory } = this.options;
+    const { file, version, path, stats } = document.target;
+    const key = `parsed ${version} ${file}\0${this.readingKey(document.catalog, document.filing, path)}\0${question}`;
     const cached = memory.get(key) as Cached<T> | undefined;
-    if (cached && this.#stillHolds(cached)) return cached.answer;
+    if (cached && this.stillHolds(cached)) return cached.answer;
 
     const settled = isSettled(stats);
     const work = async (): Promise<Answer<T>> => {
       const checkedAt = performance.now();
-      const { answer, bytes } = await ask({
-        source: { file, version },
-        setting: this.settingOf(path, catalog, filing),
+      let bytes = 0;
+      const answer = await this.fresh(document, async (input) => {
+        const asked = await ask(input);
+        bytes = asked.bytes;
+        return asked.answer;
       });
-      if (answer.failure?.kind === 'changed') throw new FileChanged();
       const { dependencies, failure } = answer;
       const lasting = settled && failure?.kind !== 'transient' && dependencies.every((one) => one.settled);
       if (lasting)
-        memory.set(key, { answer, checkedAt } satisfies Cached<T>, bytes + 300 * dependencies.length);
+        memory.set(
+          key,
+          { answer, dependencies, checkedAt } satisfies Cached<T>,
+          bytes + 300 * dependencies.length,
+        );
       return answer;
     };
     return settled ? (this.#running.run(key, work) as Promise<Answer<T>>) : work();
