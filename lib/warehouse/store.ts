@@ -83,6 +83,8 @@ export interface UserStore {
    */
   find(id: string, known?: UserRecord): Promise<UserRecord | undefined>;
   ids(): Promise<string[]>;
+  /** What was typed, less a domain that `find` would pass over. */
+  bareId?(typed: string): string;
   /** Checks a password, where records hold no hash. With no record it must take as long, and give false. */
   authenticate?(record: UserRecord | undefined, password: string): Promise<boolean>;
   /**
