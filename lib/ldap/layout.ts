@@ -4,11 +4,16 @@ import type { Connection } from './connection';
 import { childDn } from './entries';
 import { RESULT, ServerFailure, succeeds } from './failures';
 
-export const LAYOUT_VERSION = '1';
+/**
+ * `extended` is layout 1 with words that its first release lacks. To that release they would be a faulty
+ * edit, after which it serves its last warehouse for any length of time. An unknown layout stops it.
+ */
+export const LAYOUTS = { plain: '1', extended: '101' } as const;
 const BRANCHES = ['generations', 'people', 'counts'] as const;
 
 /** What `cn=current` says: which generation is in force, and what it must hold. */
 export interface Pointer {
+  readonly layout: string;
   readonly generation: string;
   readonly digest: string;
   readonly revision: string;
@@ -31,12 +36,13 @@ export async function readPointer(connection: Connection, base: string): Promise
   const entry = await connection.entry(pointerDn(base));
   if (!entry) return undefined;
   const field = (name: string): string => entry.one(name) ?? '';
-  if (field('cbacLayout') !== LAYOUT_VERSION) {
+  if (!Object.values<string>(LAYOUTS).includes(field('cbacLayout'))) {
     throw new ServerFailure(
       `the layout version ${quote(field('cbacLayout'))} is not supported. Upgrade xml-cbac to use this warehouse.`,
     );
   }
   return {
+    layout: field('cbacLayout'),
     generation: field('cbacGeneration'),
     digest: field('cbacDigest'),
     revision: field('cbacRevision'),

@@ -1,10 +1,11 @@
 import { append } from '../policy/ap-files';
 import { mapFew } from './batches';
 import { orNone, type Connection } from './connection';
+import { isPlain } from './elements';
 import { childDn } from './entries';
 import { failedWith, RESULT, ServerFailure, succeeds } from './failures';
 import { draftGeneration, generationDn, readGeneration, readOriginal, type Original } from './generation';
-import { branchDn, LAYOUT_VERSION, newName, pointerDn, readPointer, serialOf, type Pointer } from './layout';
+import { branchDn, LAYOUTS, newName, pointerDn, readPointer, serialOf, type Pointer } from './layout';
 
 /** Deletes an entry and all below it, deepest first. What others delete or add meanwhile is their affair. */
 async function deleteTree(connection: Connection, dn: string): Promise<void> {
@@ -35,14 +36,15 @@ function switchPointer(
   from: Pointer | undefined,
   to: Pointer,
 ): Promise<void> {
-  const { generation: cbacGeneration, digest: cbacDigest, revision: cbacRevision } = to;
+  const { layout: cbacLayout, generation: cbacGeneration, digest: cbacDigest, revision: cbacRevision } = to;
   if (!from) {
-    const fields = { cbacLayout: LAYOUT_VERSION, cbacGeneration, cbacDigest, cbacRevision };
+    const fields = { cbacLayout, cbacGeneration, cbacDigest, cbacRevision };
     return connection.add(pointerDn(base), { objectClass: 'cbacPointer', cn: 'current', ...fields });
   }
   return connection.modify(pointerDn(base), [
     ['delete', 'cbacGeneration', from.generation],
     ['add', 'cbacGeneration', cbacGeneration],
+    ['replace', 'cbacLayout', cbacLayout],
     ['replace', 'cbacDigest', cbacDigest],
     ['replace', 'cbacRevision', cbacRevision],
   ]);
@@ -59,12 +61,14 @@ export async function publish(
   beforeSwitch: () => Promise<void>,
 ): Promise<boolean> {
   const { levels, digest } = draftGeneration(files, revision);
+  const plain = files.every(({ tree }) => tree?.children.every((element) => isPlain(element)) ?? true);
+  const layout = plain ? LAYOUTS.plain : LAYOUTS.extended;
   const old = await readPointer(connection, base);
-  if (old?.digest === digest && (await isWhole(connection, base, old))) {
+  if (old?.digest === digest && old.layout === layout && (await isWhole(connection, base, old))) {
     await beforeSwitch();
     return false;
   }
-  const pointer = { generation: newName(old?.generation), digest, revision };
+  const pointer = { layout, generation: newName(old?.generation), digest, revision };
   const dn = generationDn(pointer.generation, base);
   try {
     await connection.add(dn, { objectClass: 'cbacGenerationEntry', cn: pointer.generation });

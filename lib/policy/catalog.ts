@@ -13,6 +13,8 @@ import {
 export interface DocumentProperty extends Property {
   /** The rewritten XPath that takes its value from a document's content. */
   readonly select?: string;
+  /** Whether it has a `select` in any topic. */
+  readonly selectable: boolean;
 }
 
 export interface Schema {
@@ -100,6 +102,11 @@ function parseSelected(property: Property, text: string): Scalar {
   return span;
 }
 
+/** What a property holds, given the texts that its `select` found. Throws a `Mistake` if they do not fit. */
+export function parseContent(property: Property, texts: readonly string[]): Held {
+  return parseHeld(property, texts, parseSelected);
+}
+
 /**
  * A file's values once its content is read. `found` has the texts of each of `filing.selected`, or
  * null where they could not be had. A text that does not fit its declaration leaves the value unknown.
@@ -109,7 +116,7 @@ export function withContent(filing: Filing, found: readonly (readonly string[] |
   filing.selected.forEach((property, at) => {
     const texts = found[at];
     try {
-      if (texts) exact[property.slot] = parseHeld(property, texts, parseSelected);
+      if (texts) exact[property.slot] = parseContent(property, texts);
     } catch (error) {
       if (!(error instanceof Mistake)) throw error;
     }

@@ -41,6 +41,23 @@ export function topicsOf(
   return document ? [topic] : (reachOf(catalog).below.get(topic.name) ?? []);
 }
 
+/** Names a policy's object. */
+export function objectOf({ topic, document, instances }: Policy): string {
+  if (document) return `document ${document.path}`;
+  if (instances !== undefined) return `instances ${instances}`;
+  return typeof topic === 'object' ? `topic ${topic.name}` : '*';
+}
+
+/** The objects that take in a whole topic, narrowest first. */
+export function objectsOver({ lineage }: Topic): string[] {
+  return [...[...lineage].map((name) => `topic ${name}`), '*'];
+}
+
+/** The objects that take in the file that is filed so, narrowest first. */
+export function objectsAt(path: string, { schema, topic }: Filing): string[] {
+  return [`document ${path}`, ...(schema ? [`instances ${schema.file}`] : []), ...objectsOver(topic)];
+}
+
 /** Whether a policy's object takes in the file that is filed so. */
 export function covers({ topic, document, instances }: Policy, path: string, filing: Filing): boolean {
   if (document) return document.path === path;

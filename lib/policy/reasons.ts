@@ -4,6 +4,7 @@ import { compileTest, reader, type Truth } from './conditions/compile';
 import { namesOf, testsOf } from './conditions/syntax';
 import type { Credential } from './credentials';
 import { scansOn, truthOf, type AccessRequest } from './decide';
+import type { Policy } from './policies';
 import type { Held } from './properties';
 
 type TestResult = PolicyResult['tests'][number];
@@ -28,6 +29,15 @@ function testResults({ policy }: Entry, request: AccessRequest, credential: Cred
   return [{ test: `user = '${policy.user}'`, result: id === policy.user, values: { user: id } }, ...results];
 }
 
+/** Why a general policy bears on the document, where it does not name the document's own topic. */
+function objectShown(
+  { topic, instances }: Policy,
+  request: AccessRequest,
+): { topic?: string; instances?: string } {
+  if (instances !== undefined) return { instances };
+  return typeof topic === 'object' && topic !== request.topic ? { topic: topic.name } : {};
+}
+
 /** Every policy that bears on this request, tried with the same code that `decide` runs. */
 export function reasons(apFiles: readonly ApFile[], request: AccessRequest): PolicyResult[] {
   return request.subject.credentials.flatMap((credential) =>
@@ -38,6 +48,7 @@ export function reasons(apFiles: readonly ApFile[], request: AccessRequest): Pol
         effect: entry.policy.effect,
         credential: credential.type.name,
         scope: entry.policy.document ? 'specific' : 'general',
+        ...objectShown(entry.policy, request),
         mode: request.mode,
         part: entry.policy.part?.text,
         description: entry.policy.description,

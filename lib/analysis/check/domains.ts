@@ -1,5 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import type { Address, Range } from '../../policy/addresses';
+import { firstDay, lastDay } from '../../policy/dates';
 import { fold, isDate, type Property, type Scalar } from '../../policy/properties';
 
 // A test against literals splits all possible values into a few classes. Each function here gives at
@@ -45,7 +46,9 @@ function around({ kind, values, min, max }: Shape, literals: readonly Scalar[]):
       return [...literals, other, unlike([...literals, other], 'other')];
     }
     case 'date':
-      return (points.length > 0 ? points : ['2030-01-01']).map(String).flatMap(daysAround);
+      return (points.length > 0 ? points.map(String) : ['2030-01-01'])
+        .flatMap((span) => [firstDay(span), lastDay(span)])
+        .flatMap(daysAround);
     case 'integer':
       return [...points, 0].flatMap((point) => [0, 1, -1].map((by) => Math.floor(Number(point)) + by));
     case 'decimal':
@@ -58,6 +61,11 @@ export function scalarsFor(shape: Shape, literals: readonly Scalar[]): Scalar[] 
   const fits = (value: Scalar): boolean =>
     (min === undefined || value >= min) && (max === undefined || value <= max);
   return [...new Set(around(shape, literals))].filter(fits);
+}
+
+/** The months and years that these days lie in. Any other is like one of the days to every test. */
+export function spansAround(days: readonly Scalar[]): string[] {
+  return [...new Set(days.flatMap((day) => [7, 4].map((length) => String(day).slice(0, length))))];
 }
 
 /** Nothing if they would be too many to try. */

@@ -1,8 +1,10 @@
 import { quote } from '../../common/errors';
-import { isDtdFile, isSchemaFile } from '../../documents/kinds';
 import { append } from '../../policy/ap-files';
-import type { Topic } from '../../policy/catalog';
+import { topicSearch, type Catalog, type Topic } from '../../policy/catalog';
+import { objectOf, objectsAt, objectsOver, topicsOf } from '../../policy/coverage';
 import type { Policy } from '../../policy/policies';
+import { setsRules } from '../../policy/rule-files';
+import { worksOf } from '../../policy/works';
 import { about, type Finding, type Library } from './finding';
 import { applies, fails, findExample, isImpossible } from './search';
 import type { Situation, Viewpoint } from './variables';
@@ -12,20 +14,32 @@ function placeKey(effect: Policy['effect'], object: string, user: string | undef
 }
 
 /** The policy's object, then each wider one. */
-function objectsOf({ document, topic }: Policy): string[] {
-  const named = typeof topic === 'object' ? [`topic ${topic.name}`] : [];
-  return [...(document ? [`document ${document.path}`] : []), ...named, '*'];
+function objectsOf(policy: Policy, catalog: Catalog): string[] {
+  const { document, topic } = policy;
+  const filing = document && topicSearch(catalog, document.path);
+  if (filing) return objectsAt(document.path, filing);
+  if (topic) return topic === '*' ? [topic] : objectsOver(topic);
+  const [first = [], ...others] = topicsOf(policy, catalog).map(objectsOver);
+  return [objectOf(policy), ...first.filter((object) => others.every((list) => list.includes(object)))];
+}
+
+/** In a work's view, a deny on a fragment counts only if it is not on the work too, and then takes it whole. */
+function differsInWorks(wide: Policy, narrow: Policy, catalog: Catalog): boolean {
+  const onFragment = narrow.document ? worksOf(catalog, narrow.document.path).length : catalog.works.size;
+  const byContent = wide.part !== undefined || Boolean(wide.condition?.documentSlots.length);
+  return narrow.effect === 'deny' && onFragment > 0 && byContent && objectOf(wide) !== objectOf(narrow);
 }
 
 /** Whether `wide`, whose object, type and user take in those of `narrow`, bears on all that `narrow` does. */
-function spans(wide: Policy, narrow: Policy): boolean {
-  const path = narrow.document?.path ?? '';
-  const needsSpecific = narrow.modes.includes('write') && (isDtdFile(path) || isSchemaFile(path));
+function spans(wide: Policy, narrow: Policy, catalog: Catalog): boolean {
+  const needsSpecific =
+    narrow.modes.includes('write') && narrow.document && setsRules(catalog, narrow.document.path);
   return (
     (wide.effect === 'deny' ||
       (narrow.effect === 'allow' && (!needsSpecific || wide.document !== undefined))) &&
     (!wide.part || wide.part.text === narrow.part?.text) &&
-    narrow.modes.every((mode) => wide.modes.includes(mode))
+    narrow.modes.every((mode) => wide.modes.includes(mode)) &&
+    !differsInWorks(wide, narrow, catalog)
   );
 }
 
@@ -47,7 +61,7 @@ class Judge {
   constructor(readonly library: Library) {
     const { policies, catalog } = library.warehouse;
     for (const policy of policies)
-      append(this.#byPlace, placeKey(policy.effect, objectsOf(policy)[0] ?? '', policy.user), policy);
+      append(this.#byPlace, placeKey(policy.effect, objectOf(policy), policy.user), policy);
     this.#filled = new Set(
       [...catalog.folders.values(), ...catalog.documents.values()].map(({ topic }) => topic),
     );
@@ -56,7 +70,10 @@ class Judge {
   #never(policy: Policy): Finding | undefined {
     const { id, effect, topic } = policy;
     const never = `${quote(id)} can never ${effect === 'allow' ? 'hold' : 'fire'}`;
-    if (typeof topic === 'object' && !this.#filled.has(topic)) {
+    if (
+      typeof topic === 'object' &&
+      !topicsOf(policy, this.library.warehouse.catalog).some((one) => this.#filled.has(one))
+    ) {
       const message = `${never}: the topic ${quote(topic.name)} has no folder or document`;
       return about(
         policy,
@@ -77,7 +94,7 @@ class Judge {
     const goal = applies(policy, viewpoint);
     // One example rules out nearly every rival, for far less than a proof costs.
     let sample: { readonly situation: Situation | undefined } | undefined;
-    for (const object of objectsOf(policy)) {
+    for (const object of objectsOf(policy, warehouse.catalog)) {
       for (const user of new Set([undefined, policy.user])) {
         for (const rival of this.#byPlace.get(placeKey(effect, object, user)) ?? []) {
           if (rival === policy || !policy.type.lineage.has(rival.type.name)) continue;
@@ -86,7 +103,11 @@ class Judge {
               viewpoint,
             ),
           };
-          if ((sample.situation && !appliesIn(rival, sample.situation)) || !spans(rival, policy)) continue;
+          if (
+            (sample.situation && !appliesIn(rival, sample.situation)) ||
+            !spans(rival, policy, warehouse.catalog)
+          )
+            continue;
           if (!this.idle.has(rival) && isImpossible(warehouse.types, [goal, fails(rival, viewpoint)]))
             yield rival;
         }
@@ -117,8 +138,11 @@ class Judge {
 /** Policies that can never apply, or that another always covers or cancels. */
 export function checkIdlePolicies(library: Library): Finding[] {
   const judge = new Judge(library);
-  // The loader has reported those whose document has no topic.
-  const policies = library.warehouse.policies.filter(({ topic }) => topic !== undefined);
+  // The loader has reported those whose document has no topic, or whose schema has no instances.
+  const { catalog } = library.warehouse;
+  const policies = library.warehouse.policies.filter(
+    (policy) => policy.topic ?? topicsOf(policy, catalog).length > 0,
+  );
   const counter = library.progress('Comparing policies', policies.length);
   const findings = policies.toReversed().flatMap((policy) => {
     counter.step();

@@ -1,6 +1,7 @@
 import type { Target } from '../../documents/folder';
 import { append } from '../../policy/ap-files';
-import { topicSearch, type Filing, type Topic } from '../../policy/catalog';
+import { topicSearch, type Filing } from '../../policy/catalog';
+import { objectOf, objectsAt } from '../../policy/coverage';
 import type { Policy } from '../../policy/policies';
 import type { Library } from './finding';
 
@@ -13,13 +14,11 @@ export interface Place {
 
 /** The files that a policy lies on. */
 export function indexByObject<T extends Place>(places: readonly T[]): (policy: Policy) => readonly T[] {
-  const [byPath, byTopic] = [new Map<string, T[]>(), new Map<Topic | undefined, T[]>()];
+  const lists = new Map<string, T[]>();
   for (const place of places) {
-    append(byPath, place.target.path, place);
-    append(byTopic, place.filing.topic, place);
+    for (const object of objectsAt(place.target.path, place.filing)) append(lists, object, place);
   }
-  return ({ document, topic }) =>
-    (document ? byPath.get(document.path) : topic === '*' ? places : byTopic.get(topic)) ?? [];
+  return (policy) => lists.get(objectOf(policy)) ?? [];
 }
 
 /** The stored files, and then a new one in each folder of the catalog: an empty folder will not stay so. */
@@ -47,9 +46,7 @@ export function fewOfEach({ warehouse }: Library, places: readonly Place[], most
 
 /** The policies that lie on a place. */
 export function indexByPlace(policies: readonly Policy[]): (place: Place) => Policy[] {
-  const lists = new Map<string | Topic | undefined, Policy[]>();
-  for (const policy of policies)
-    append(lists, policy.document ? `/${policy.document.path}` : policy.topic, policy);
-  return ({ target, filing }) =>
-    [`/${target.path}`, filing.topic, '*'].flatMap((key) => lists.get(key) ?? []);
+  const lists = new Map<string, Policy[]>();
+  for (const policy of policies) append(lists, objectOf(policy), policy);
+  return ({ target, filing }) => objectsAt(target.path, filing).flatMap((object) => lists.get(object) ?? []);
 }

@@ -8,7 +8,14 @@ import {
 } from '../../policy/conditions/syntax';
 import type { Policy } from '../../policy/policies';
 import type { Property } from '../../policy/properties';
-import { Variables, type Situation, type Terms, type Variable, type Viewpoint } from './variables';
+import {
+  isSelectable,
+  Variables,
+  type Situation,
+  type Terms,
+  type Variable,
+  type Viewpoint,
+} from './variables';
 
 // Looks for values under which conditions come out as wanted, trying each test with the code that
 // decides requests. A warning needs either a proof that there are none, or an example.
@@ -102,10 +109,22 @@ class Search {
       const truth = this.#unknown(`${left.key}\n${test.op}\n${right.key}`, () => [true, false, ...unsure]);
       return this.#leaf([truth], () => this.#chosen.get(truth) as Truth);
     }
-    const order = this.#unknown([left.key, right.key].sort().join('\n'), () => [-1, 0, 1, ...unsure]);
+    // A month or a year may touch the other value at one end, which leaves two orders open.
+    const spanning = [left, right].some((one) => isSelectable(one) && one.property?.kind === 'date');
+    const orders = [
+      SIGNS['<'],
+      SIGNS['='],
+      SIGNS['>'],
+      ...(spanning ? [SIGNS['<='], SIGNS['>=']] : []),
+      ...unsure,
+    ];
+    const order = this.#unknown([left.key, right.key].sort().join('\n'), () => orders);
     return this.#leaf([order], () => {
-      const sign = this.#chosen.get(order) as number | undefined;
-      return sign === undefined ? undefined : SIGNS[op].includes(left.key < right.key ? sign : -sign);
+      const signs = (this.#chosen.get(order) ?? []) as readonly number[];
+      const [truth, ...others] = new Set(
+        signs.map((sign) => SIGNS[op].includes(left.key < right.key ? sign : -sign)),
+      );
+      return others.length > 0 ? undefined : truth;
     });
   }
 

@@ -4,7 +4,7 @@ import { namesOf, type Name, type Test } from '../../policy/conditions/syntax';
 import { ANYONE, type CredentialType } from '../../policy/credential-types';
 import type { Credential } from '../../policy/credentials';
 import { valuesOf, type Held, type Property, type Scalar } from '../../policy/properties';
-import { addressesFor, scalarsFor, setsFor, subsetsOf, unlike } from './domains';
+import { addressesFor, scalarsFor, setsFor, spansAround, subsetsOf, unlike } from './domains';
 
 /** Someone imagined. Actors with different labels have their values chosen apart. */
 export interface Actor {
@@ -51,6 +51,10 @@ export interface Terms {
   readonly types: ReadonlyMap<string, CredentialType>;
   /** Given when only what can really come about is wanted: known values, and no day before this. */
   readonly today?: string;
+}
+
+export function isSelectable({ property }: Variable): boolean {
+  return property !== undefined && 'selectable' in property && property.selectable === true;
 }
 
 function keyOf(name: Name | 'types', { actor, version }: Viewpoint): string {
@@ -137,10 +141,19 @@ export class Variables {
     }
     if (!property) return scalarsFor({ kind: 'date', min: today }, today ? [today, ...literals] : literals);
     // A value that is selected from the content may not fit, and is then unknown.
-    const unknown = 'select' in property && property.select !== undefined && !today ? [null] : [];
-    const absent = property.optional && !property.many ? [undefined] : [];
-    const held = property.many ? setsFor(property, literals) : scalarsFor(property, literals);
-    return held && [...held, ...absent, ...unknown];
+    const unknown = isSelectable(variable) && !today ? [null] : [];
+    const spanning = unknown.length > 0 && property.kind === 'date';
+    if (property.many) {
+      const sets = spanning ? undefined : setsFor(property, literals);
+      return sets && [...sets, ...unknown];
+    }
+    const held = scalarsFor(property, literals);
+    return [
+      ...held,
+      ...(spanning ? spansAround(held) : []),
+      ...(property.optional ? [undefined] : []),
+      ...unknown,
+    ];
   }
 
   /** What a condition would see, were these variables of one viewpoint to have these values. */

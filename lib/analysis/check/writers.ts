@@ -1,7 +1,7 @@
 import { quote } from '../../common/errors';
-import { isSchemaFile } from '../../documents/kinds';
 import type { DocumentProperty } from '../../policy/catalog';
 import type { Mode, Policy } from '../../policy/policies';
+import { setsRules } from '../../policy/rule-files';
 import { about, type Finding, type Library } from './finding';
 import { fewOfEach, indexByObject, indexByPlace, withNewFiles, type Place } from './places';
 import { applies, fails, findExample } from './search';
@@ -63,7 +63,7 @@ function findingAt(trial: Trial): Finding | undefined {
     (policy) =>
       policy.effect === 'allow' &&
       policy.modes.includes('write') &&
-      (policy.document !== undefined || !isSchemaFile(place.target.path)) &&
+      (policy.document !== undefined || !setsRules(trial.library.warehouse.catalog, place.target.path)) &&
       canChange(trial, policy),
   );
   return (

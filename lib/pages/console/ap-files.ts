@@ -15,8 +15,8 @@ const TEMPLATE = `<div class="heading"><h1>{{title}}</h1>
 <table class="fixed">
 <thead><tr><th scope="col">Policy</th><th scope="col">Rule</th><th scope="col">Frequency</th></tr></thead>
 <tbody>
-{{#rows}}<tr><th scope="row">{{id}}<small>{{scope}}{{#from}}, inherited from {{from}}{{/from}}</small></th>
-<td><span class="tag {{effect}}">{{effect}}</span> {{modes}}{{#document}} <code>{{document}}</code>{{/document}}{{#only}} <span class="soft">for</span> {{only}}{{/only}}
+{{#rows}}<tr><th scope="row">{{id}}<small>{{scope}}{{#from}}, inherited from {{from}}{{/from}}{{#above}}, on the topic {{above}}{{/above}}</small></th>
+<td><span class="tag {{effect}}">{{effect}}</span> {{modes}}{{#document}} <code>{{document}}</code>{{/document}}{{#instances}} <span class="soft">instances of</span> <code>{{instances}}</code>{{/instances}}{{#only}} <span class="soft">for</span> {{only}}{{/only}}
 {{#when}}<div><span class="soft">when</span> <code>{{when}}</code></div>{{/when}}
 {{#part}}<div><span class="soft">part</span> <code>{{part}}</code></div>{{/part}}
 {{#description}}<small>{{description}}</small>{{/description}}</td>
@@ -50,14 +50,15 @@ async function apFileOf({ query, visit }: ConsoleCall): Promise<ApFile> {
 }
 
 function matches({ section, entry: { policy } }: Line, wanted: string): boolean {
-  const texts = [section.topic.name, policy.id, policy.document?.path, policy.user];
+  const texts = [section.topic.name, policy.id, policy.document?.path, policy.instances, policy.user];
   return wanted === '' || texts.some((text) => text?.toLowerCase().includes(wanted));
 }
 
-function rowOf({ policy, usage }: Entry, { type }: ApFile, most: number): object {
-  const { id, effect, description } = policy;
+function rowOf({ section, entry: { policy, usage } }: Line, { type }: ApFile, most: number): object {
+  const { id, effect, description, topic, instances } = policy;
   return {
-    ...{ id, effect, description },
+    ...{ id, effect, description, instances },
+    above: typeof topic === 'object' && topic !== section.topic && topic.name,
     scope: policy.document ? 'Specific' : 'General',
     from: policy.type !== type && policy.type.name,
     modes: policy.modes.join(' and '),
@@ -85,7 +86,7 @@ export async function showApFile(call: ConsoleCall): Promise<void> {
   }
   const { items, pager } = pageOf(call, 'ap-files', lines, { type, q });
   const topics = new Map<string, object[]>();
-  for (const { section, entry } of items) append(topics, section.topic.name, rowOf(entry, apFile, most));
+  for (const line of items) append(topics, line.section.topic.name, rowOf(line, apFile, most));
   const types = Array.from(call.visit.warehouse.types.keys(), (name) => [name, name] as const);
   showConsole(call, 'ap-files', TEMPLATE, {
     ...{ pager, q },

@@ -46,12 +46,16 @@ function readImport(reader: CatalogReader, element: Tree): string[] {
   return path ? [path] : [];
 }
 
-function readProperties(reader: CatalogReader, elements: Tree[]): Catalog['properties'] {
+function readProperties(reader: CatalogReader, elements: Tree[], topics: Tree[]): Catalog['properties'] {
+  const inTopics = topics.flatMap(({ children }) => children.filter(({ name }) => name === 'property'));
+  const selected = new Set(inTopics.map(({ attributes }) => attributes.get('name')));
   const properties = new Map<string, DocumentProperty>();
   for (const element of elements) {
     const property = readProperty(reader, element, properties, ATTRIBUTES['catalog/property']);
     const select = reader.select(element);
-    if (property) properties.set(property.name, { ...property, optional: true, select });
+    if (!property) continue;
+    const selectable = select !== undefined || selected.has(property.name);
+    properties.set(property.name, { ...property, optional: true, select, selectable });
   }
   return properties;
 }
@@ -97,7 +101,7 @@ export async function readCatalog(
   for (const element of all('namespace')) readNamespace(reader, element);
   const { publicDtds, systemDtds } = readDtds(reader, all('dtd'));
   const imports = [...new Set(all('import').flatMap((element) => readImport(reader, element)))];
-  const properties = readProperties(reader, all('property'));
+  const properties = readProperties(reader, all('property'), all('topic'));
   const filed = new TopicReader(reader, properties);
   await filed.read(all('topic'));
   const { topics, pathsById, stylesheets } = filed;
