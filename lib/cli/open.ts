@@ -6,6 +6,7 @@ import { messageOf, quote, type Report } from '../common/errors';
 import { isObject } from '../common/option-checks';
 import { Core } from '../library/core';
 import { settingsOf, type Settings } from '../library/settings';
+import { NoSuchUser } from '../people/records';
 import type { XmlCbacOptions } from '../types';
 import type { Warehouse } from '../warehouse/load';
 import { WrongCall } from './exit';
@@ -86,6 +87,8 @@ export async function withCore<T>(
   core.events.on('problem', report);
   try {
     return await work(core);
+  } catch (error) {
+    throw error instanceof NoSuchUser ? await error.withGuess(core.users) : error;
   } finally {
     await core.close();
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import limit from 'p-limit';
 import { replaceFile, syncFolder, withLock } from '../common/atomic';
 import { decodeXml } from '../common/decode';
-import { CbacError, hasCode, messageOf, Mistake } from '../common/errors';
+import { CbacError, hasCode, messageOf, Mistake, quote, Refusal } from '../common/errors';
 import { isSettled, statIfPresent, versionOf } from '../common/files';
 import { eachPaced } from '../common/pace';
 import { SharedWork } from '../common/shared-work';
@@ -21,13 +21,24 @@ import type { Change, UserRecord, UserStore } from './store';
 /** File names by lower-case id. */
 type Index = ReadonlyMap<string, readonly string[]>;
 
+const MOST_BYTES = 1024 * 1024;
+const TOO_LARGE = 'larger than the limit of 1 MiB';
+
 const idOf = (name: string): string => name.slice(0, -'.xml'.length);
+
+function onlyRead(why: string): Refusal {
+  return new Refusal(
+    'conflict',
+    `the credentials folder is ${why}, so people cannot be changed here. Change them at its source.`,
+  );
+}
 
 /** Both from one opening, so that a swapped link cannot pair one file's bytes with another's version. */
 async function readWithVersion(file: string): Promise<{ bytes: Buffer; version?: string }> {
   const handle = await open(file);
   try {
     const stats = await handle.stat();
+    if (stats.size > MOST_BYTES) throw new Mistake(`the file is ${TOO_LARGE}`, 'Mend or remove it.');
     const version = isSettled(stats) ? versionOf(stats) : undefined;
     return { bytes: await handle.readFile(), version };
   } finally {
@@ -110,31 +121,41 @@ export class FolderUsers implements UserStore {
 
   /** One lock for the folder, since a new id must differ from all others. */
   async #locked<T>(work: (index: Index) => Promise<T>): Promise<T> {
-    await mkdir(this.folder, { recursive: true });
-    return withLock(join(this.folder, 'credentials'), async () => {
-      const result = await work(await this.#index());
-      await syncFolder(this.folder);
-      return result;
-    });
+    // A file in place of one of its links would outlive every later update, such as one that disables them.
+    if (await statIfPresent(join(this.folder, '..data'))) throw onlyRead('a mounted ConfigMap or Secret');
+    try {
+      await mkdir(this.folder, { recursive: true });
+      return await withLock(join(this.folder, 'credentials'), async () => {
+        const result = await work(await this.#index());
+        await syncFolder(this.folder);
+        return result;
+      });
+    } catch (error) {
+      throw hasCode(error, 'EROFS') ? onlyRead('mounted read-only') : error;
+    }
   }
 
-  async #write(record: UserRecord, stored: UserRecord | undefined): Promise<void> {
+  /** Gives the step that stores it. A file that could not be read again would lock its owner out. */
+  async #draft(record: UserRecord, stored: UserRecord | undefined): Promise<() => Promise<unknown>> {
     const file = stored?.origin ?? join(this.folder, `${record.id}.xml`);
     const before = stored ? decodeXml(await readFile(file), true) : '';
     const comments = before
       .match(/<!\[CDATA\[[^]*?\]\]>|<!--[^]*?-->/g)
       ?.filter((one) => one.startsWith('<!--'));
-    await replaceFile(file, writeUserRecord(record, comments), { mode: 0o640 });
+    const bytes = Buffer.from(writeUserRecord(record, comments));
+    if (bytes.length > MOST_BYTES)
+      throw new Refusal('too-large', `the record of ${quote(record.id)} would be ${TOO_LARGE}.`);
+    return () => replaceFile(file, bytes, { mode: 0o640 });
   }
 
   edit(ids: readonly string[], change: Change): Promise<void> {
     return this.#locked(async (index) => {
-      const planned = new Map<string, () => Promise<void>>();
+      const planned = new Map<string, () => Promise<unknown>>();
       for (const id of ids) {
         const stored = await this.#read(index, checkUserId(id));
         const record = change(id, stored);
         if (record)
-          planned.set(id.toLowerCase(), () => this.#write({ ...record, id: stored?.id ?? id }, stored));
+          planned.set(id.toLowerCase(), await this.#draft({ ...record, id: stored?.id ?? id }, stored));
       }
       const fewAtOnce = limit(4);
       const outcomes = await Promise.allSettled([...planned.values()].map((write) => fewAtOnce(write)));

@@ -11,6 +11,7 @@ import {
 import { dirname, join, relative, resolve } from 'node:path';
 import { quote } from '../../common/errors';
 import { isWithin } from '../../common/files';
+import { shellWord } from '../../common/shell';
 import { counted } from '../../common/words';
 import { DocumentFolder } from '../../documents/folder';
 import { settingsOf, type Settings } from '../../library/settings';
@@ -84,11 +85,6 @@ function keepOutOfGit(maker: Maker, root: string, { users, state }: Settings): v
     if (name === 'credentials') mkdirSync(folder, { recursive: true, mode: 0o750 });
     if (!ours || folder !== join(root, name)) maker.file(join(folder, '.gitignore'), '*\n!.gitignore\n');
   }
-}
-
-function shellWord(word: string): string {
-  if (/^[\w./:@+,=-]+$/.test(word)) return word;
-  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 function nextCommands({ root, documents, config }: Globals, commands: readonly string[]): string[] {

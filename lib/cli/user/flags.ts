@@ -1,10 +1,10 @@
 import { Mistake, quote } from '../../common/errors';
+import type { Entry } from '../../people/entry';
 import { append } from '../../policy/ap-files';
 import { ANYONE, type CredentialType, type CredentialTypes } from '../../policy/credential-types';
 import { parseHeld, parseScalar } from '../../policy/properties';
 import { lookUp } from '../../warehouse/formats/reader';
 import { WrongCall } from '../exit';
-import type { Entry } from './entry';
 
 export interface EntryFlags {
   readonly type?: string;
@@ -28,15 +28,17 @@ export function typeNamed(name: string, types: CredentialTypes): CredentialType 
   return fromCall(() => lookUp('credential type', name, types));
 }
 
+export function nameAndValue(flag: string, text: string): [name: string, value: string] {
+  const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!name) throw new WrongCall(`${flag} takes name=value, not ${quote(text)}.`);
+  return [name.trim(), value.trim().normalize('NFC')];
+}
+
 function propertiesOf(settings: readonly string[], type: CredentialType | undefined): Map<string, string[]> {
   const properties = new Map<string, string[]>();
   if (settings.length === 0) return properties;
   if (!type) throw new WrongCall('--set needs --type.');
-  for (const setting of settings) {
-    const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(setting) ?? [];
-    if (!name) throw new WrongCall(`--set takes name=value, not ${quote(setting)}.`);
-    append(properties, name.trim(), value.trim().normalize('NFC'));
-  }
+  for (const setting of settings) append(properties, ...nameAndValue('--set', setting));
   for (const [name, texts] of properties) {
     parseHeld(lookUp(`${type.name} property`, name, type.properties), texts);
     properties.set(name, [...new Set(texts.filter(Boolean))]);

@@ -1,13 +1,14 @@
 import { Option, type Command } from 'commander';
-import { STATUSES } from '../../warehouse/store';
+import { DATE_ORDERS } from '../../people/import/roster/dates';
+import { DECIMAL_MARKS } from '../../people/import/roster/numbers';
+import { STANDINGS } from '../../people/records';
 import { withExamples } from '../output';
 import { add } from './add';
 import { repeated } from './flags';
-import { importPeople } from './import';
+import { importFile } from './import';
 import { list } from './list';
 import { passwd } from './passwd';
-import { DATE_ORDERS } from './roster/dates';
-import { DECIMAL_MARKS } from './roster/numbers';
+import { revoke } from './revoke';
 import { approve, disable, remove } from './status';
 
 const SET = ['--set <name=value>', 'a value of the credential; repeat it for more', repeated] as const;
@@ -56,6 +57,17 @@ export function addUserCommands(program: Command): void {
     ).option(...PASSWORD_STDIN),
     passwd,
   );
+  handle(
+    command(
+      'revoke <id>',
+      'take one credential away from a person',
+      'revoke student1 --type secretary',
+      'revoke professor1 --type professor --where department=physics',
+    )
+      .requiredOption('--type <type>', 'the type of the credential')
+      .option('--where <name=value>', 'which one, if they hold several of that type', repeated),
+    revoke,
+  );
   handle(command('approve <id...>', 'let pending or disabled people in', 'approve student4'), approve);
   handle(
     command('disable <id...>', 'shut people out, and keep their records', 'disable student1 student2'),
@@ -70,13 +82,7 @@ export function addUserCommands(program: Command): void {
       'list student1 --json',
     )
       .option('--type <type>', 'only those who hold this type, or one below it')
-      .addOption(
-        new Option('--status <status>', 'only those with this status').choices([
-          ...STATUSES,
-          'expired',
-          'faulty',
-        ]),
-      ),
+      .addOption(new Option('--status <status>', 'only those with this status').choices(STANDINGS)),
     list,
   );
   handle(
@@ -97,6 +103,6 @@ export function addUserCommands(program: Command): void {
       .option('--list-separator <text>', 'what stands between the values in one cell (default: | or ;)')
       .option('--replace-passwords', "let the file's passwords replace stored ones")
       .option('--dry-run', 'say what would change, and change nothing'),
-    importPeople,
+    importFile,
   );
 }

@@ -1,29 +1,13 @@
 import { counted } from '../../common/words';
-import { sortByName } from '../../common/sorting';
-import { accountOf, isActive, type Account } from '../../identity/credential-mining';
-import type { CredentialTypes } from '../../policy/credential-types';
+import { NoSuchUser, showMembers, type Member } from '../../people/records';
 import type { Claim } from '../../policy/credentials';
 import { withWarehouse, type Globals } from '../open';
-import { note, print, printJson, printTable } from '../output';
+import { note, print, printJson, printTable, progress } from '../output';
 import { typeNamed } from './flags';
-import { noSuchUser, storedAccounts } from './people';
 
 export interface ListFlags extends Globals {
   readonly type?: string;
   readonly status?: string;
-}
-
-interface Row extends Account {
-  readonly id: string;
-  readonly status: string;
-  readonly claims: readonly Claim[];
-}
-
-function rowOf(id: string, stored: Account, types: CredentialTypes, today: string): Row {
-  const { record, fault } = stored.record ? accountOf(stored.record, types) : stored;
-  const expired = record?.status === 'active' && !isActive(record, today);
-  const status = fault || !record ? 'faulty' : expired ? 'expired' : record.status;
-  return { id: record?.id ?? id, status, record, fault, claims: record?.claims ?? [] };
 }
 
 function valuesOf({ properties }: Claim): [string, string[]][] {
@@ -32,8 +16,8 @@ function valuesOf({ properties }: Claim): [string, string[]][] {
     .filter(([, texts]) => texts.length > 0);
 }
 
-function asJson({ id, status, record, fault, claims }: Row): object {
-  const credentials = claims.map((claim) => ({
+function asJson({ id, standing: status, record, fault }: Member): object {
+  const credentials = (record?.claims ?? []).map((claim) => ({
     type: claim.type,
     properties: Object.fromEntries(valuesOf(claim)),
   }));
@@ -41,8 +25,8 @@ function asJson({ id, status, record, fault, claims }: Row): object {
   return { id, status, expires, hasPassword, credentials, faults: fault?.faults ?? [] };
 }
 
-function asCells({ id, status, record, claims }: Row): string[] {
-  const held = claims.map((claim) => {
+function asCells({ id, standing: status, record }: Member): string[] {
+  const held = (record?.claims ?? []).map((claim) => {
     const values = valuesOf(claim).map(([name, texts]) => `${name}=${texts.join('|')}`);
     return values.length > 0 ? `${claim.type}(${values.join(', ')})` : claim.type;
   });
@@ -52,27 +36,29 @@ function asCells({ id, status, record, claims }: Row): string[] {
 export function list(named: readonly string[], flags: ListFlags): Promise<void> {
   return withWarehouse(flags, async ({ users, clock }, { types }) => {
     const wanted = flags.type === undefined ? undefined : typeNamed(flags.type, types);
-    const holds = ({ claims }: Row): boolean =>
-      !wanted?.parent || claims.some(({ type }) => types.get(type)?.lineage.has(wanted.name));
-    const sorted = await sortByName((named.length > 0 ? named : await users.ids()).map((name) => ({ name })));
-    const rows: Row[] = [];
-    for (const [id, account] of await storedAccounts(
-      users,
-      sorted.map(({ name }) => name),
-    )) {
-      if (account.record ?? account.fault) rows.push(rowOf(id, account, types, clock.today()));
-      else if (named.length > 0) throw await noSuchUser(users, id);
-    }
-    const shown = rows.filter((row) => holds(row) && (flags.status ?? row.status) === row.status);
-    if (flags.json) return printJson({ users: shown.map(asJson) });
-    if (shown.length > 0)
-      printTable(['ID', 'STATUS', 'EXPIRES', 'PASSWORD', 'CREDENTIALS'], shown.map(asCells));
-    else
-      print(
-        rows.length > 0
-          ? `None of ${counted(rows.length, 'person', 'people')} matches.`
-          : 'There are no people yet.',
-      );
-    for (const { fault } of shown) if (fault) note(`warning: ${fault.message}`);
+    const holds = ({ record }: Member): boolean =>
+      !wanted?.parent || (record?.claims ?? []).some(({ type }) => types.get(type)?.lineage.has(wanted.name));
+    const found = new Set<string>();
+    const warnings: string[] = [];
+    // Only what is printed is kept of each, since there may be very many.
+    const rowsOf = async <T>(show: (member: Member) => T): Promise<T[]> => {
+      const ids = named.length > 0 ? [...new Set(named)] : await users.ids();
+      const ifWanted = (member: Member): T | undefined => {
+        found.add(member.id.toLowerCase());
+        if (!holds(member) || (flags.status ?? member.standing) !== member.standing) return undefined;
+        if (member.fault) warnings.push(member.fault.message);
+        return show(member);
+      };
+      const rows = await showMembers(users, ids, { types, today: clock.today() }, ifWanted, progress);
+      const absent = named.find((id) => !found.has(id.toLowerCase()));
+      if (absent !== undefined) throw new NoSuchUser(absent);
+      return rows;
+    };
+    if (flags.json) return printJson({ users: await rowsOf(asJson) });
+    const rows = await rowsOf(asCells);
+    if (rows.length > 0) printTable(['ID', 'STATUS', 'EXPIRES', 'PASSWORD', 'CREDENTIALS'], rows);
+    else if (found.size > 0) print(`None of ${counted(found.size, 'person', 'people')} matches.`);
+    else print('There are no people yet.');
+    for (const text of warnings.sort()) note(`warning: ${text}`);
   });
 }

@@ -1,26 +1,16 @@
 import { isUtf8 } from 'node:buffer';
-import { buffer } from 'node:stream/consumers';
 import { read } from 'read';
-import { Mistake } from '../../common/errors';
-import { hashPassword } from '../../identity/passwords';
+import { CbacError } from '../../common/errors';
+import { checkPassword, hashInTurn, PASSWORD_LENGTH } from '../../people/passwords';
 import { WrongCall } from '../exit';
+import { readUpTo } from '../input';
 import { note } from '../output';
 import { fromCall } from './flags';
-import { refusal } from './people';
 
-const SHORT = 8;
-const LONGEST = 256;
+const { least: SHORT, most: LONGEST } = PASSWORD_LENGTH;
+const MOST_BYTES = 4096;
 
-/** No message here may show the password. */
-export function checkPassword(password: string): void {
-  if (password === '') throw new Mistake('the password is empty', 'Give at least one character.');
-  if ([...password].length > LONGEST) {
-    throw new Mistake('the password is too long', `Use at most ${LONGEST} characters.`);
-  }
-  if (/\p{Cc}/u.test(password)) {
-    throw new Mistake('the password has a line break or a control character', 'Give one line of plain text.');
-  }
-}
+const refusal = (message: string): CbacError => new CbacError('ERR_CBAC_REFUSED', message);
 
 export const canPrompt = (): boolean => process.stdin.isTTY;
 
@@ -45,7 +35,9 @@ async function prompted(prompt: string): Promise<string> {
 }
 
 async function piped(): Promise<string> {
-  const bytes = await buffer(process.stdin);
+  const bytes = await readUpTo(process.stdin, MOST_BYTES);
+  if (bytes.length > MOST_BYTES)
+    throw new WrongCall(`the password is too long. Use at most ${LONGEST} characters.`);
   if (!isUtf8(bytes)) throw new WrongCall('the password on standard input is not UTF-8.');
   return bytes.toString().replace(/^\uFEFF|\r?\n$/g, '');
 }
@@ -54,7 +46,7 @@ async function hashed(password: string): Promise<string> {
   fromCall(() => checkPassword(password));
   if ([...password].length < SHORT)
     note(`warning: a password of under ${SHORT} characters is easily guessed.`);
-  return hashPassword(password);
+  return hashInTurn(password);
 }
 
 /** The hash of a password from standard input. A terminal there would echo it, so it gets the prompt. */

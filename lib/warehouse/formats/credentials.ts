@@ -1,18 +1,19 @@
 import { CbacError, Mistake, quote, type Fault } from '../../common/errors';
 import { escapeText, writeAttributes, XML_DECLARATION, type Tree } from '../../common/markup';
 import { parseHash } from '../../common/password-hashes';
+import { shellWord } from '../../common/shell';
 import type { Claim } from '../../policy/credentials';
 import { parseScalar } from '../../policy/properties';
 import { STATUSES, type UserRecord } from '../store';
 import { Reader } from './reader';
 
 export function isUserId(id: string): boolean {
-  return /^(?!\.)[\w.@+-]{1,128}$/.test(id);
+  return /^(?![.'])[\w.@+'-]{1,128}$/.test(id);
 }
 
 export function checkUserId(id: string): string {
   if (isUserId(id)) return id;
-  const hint = 'Use 1 to 128 of the letters A to Z, digits and ._@+- and do not start with a dot.';
+  const hint = `Use 1 to 128 of the letters A to Z, digits and ._@+'- and do not start with a dot or an apostrophe.`;
   throw new Mistake(`${quote(id)} cannot be a user id`, hint);
 }
 
@@ -49,8 +50,8 @@ export function readUserRecord(root: Tree, id: string, origin: string): UserReco
   }
   const password = reader.optional(root, 'password');
   if (password !== undefined && !parseHash(password)) {
-    const hint = `Never write the password itself here. Run: xml-cbac user passwd ${id}`;
-    reader.fault(root, 'the password is not a usable scrypt or bcrypt hash', hint, 'password');
+    const hint = `Never write the password itself here. Run: xml-cbac user passwd ${shellWord(id)}`;
+    reader.fault(root, 'the password is not a usable hash', hint, 'password');
   }
   const status = reader.choice(root, 'status', STATUSES) ?? 'active';
   const expires = reader.parsed(root, 'expires', (text) => String(parseScalar('expires', 'date', text)));

@@ -1,12 +1,14 @@
 import { Mistake, quote } from '../../../common/errors';
 import { isUserId } from '../../../warehouse/formats/credentials';
-import { filled, type Row, type Table } from './table';
+import { MOST_FAULTS } from '../limits';
+import type { Row } from './packed-rows';
+import { filled, type Table } from './table';
 
 const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal)$/i;
 const CODE_FENCE = '```';
 
-/** The rows that stand for people, and a mistake for each other row that cannot safely be passed over. */
-export function soundRows(table: Table, idAt: number): { rows: Row[]; mistakes: Mistake[] } {
+/** The rows that stand for people. Each other row that cannot safely be passed over adds to `mistakes`. */
+export function* soundRows(table: Table, idAt: number, mistakes: Mistake[]): Generator<Row> {
   const { header, delimiter } = table;
   const width = header.cells.length;
   const named = header.cells.findLastIndex(Boolean) + 1;
@@ -21,7 +23,7 @@ export function soundRows(table: Table, idAt: number): { rows: Row[]; mistakes: 
     if (cells.some((cell) => cell.includes('\n') && cell.split(delimiter).length >= width)) {
       return new Mistake('a quoted value runs on into the next row', 'Close its quote on this line.', line);
     }
-    if (row === table.rows.at(-1) && TOTAL.test(cells[idAt] ?? '')) {
+    if (line === table.rows.last?.line && TOTAL.test(cells[idAt] ?? '')) {
       return new Mistake(
         'this looks like a row of totals',
         'Delete it. If it is a person, move it up.',
@@ -32,7 +34,7 @@ export function soundRows(table: Table, idAt: number): { rows: Row[]; mistakes: 
   };
 
   // Sorting a whole sheet moves its header down among the people.
-  const mistakes = table.above
+  const misplaced = table.above
     .filter((row) => row.cells.length === width && isUserId(row.cells[idAt] ?? ''))
     .filter((row) => filled(row) * 2 > named && filled(row) >= Math.min(named, 3) && named > 1)
     .map(
@@ -43,15 +45,16 @@ export function soundRows(table: Table, idAt: number): { rows: Row[]; mistakes: 
           line,
         ),
     );
-  const rows: Row[] = [];
+  mistakes.push(...misplaced);
   for (const row of table.rows) {
+    if (mistakes.length > MOST_FAULTS) return;
     // Files that were joined repeat their header.
     if (row.cells.every((cell, at) => cell === (header.cells[at] ?? '')) && filled(row) === filled(header))
       continue;
     if (row.cells.join('') === CODE_FENCE) continue;
     const mistake = mistakeIn(row);
     if (mistake) mistakes.push(mistake);
-    else rows.push(row);
+    else yield row;
   }
-  return { rows, mistakes: table.broken ? [...mistakes, table.broken] : mistakes };
+  if (table.broken) mistakes.push(table.broken);
 }

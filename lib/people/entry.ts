@@ -1,7 +1,7 @@
-import { Mistake } from '../../common/errors';
-import type { CredentialType } from '../../policy/credential-types';
-import { subjectOf, type Claim } from '../../policy/credentials';
-import type { Status, UserRecord } from '../../warehouse/store';
+import { Mistake } from '../common/errors';
+import type { CredentialType } from '../policy/credential-types';
+import { subjectOf, type Claim } from '../policy/credentials';
+import type { Status, UserRecord } from '../warehouse/store';
 
 /** What a command or a file says of a person. Whatever it leaves out stays as it is stored. */
 export interface Entry {

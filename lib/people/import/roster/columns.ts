@@ -1,10 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 import { Mistake, quote } from '../../../common/errors';
 import { suggest } from '../../../common/nearest';
+import { optionError } from '../../../common/option-checks';
 import { append } from '../../../policy/ap-files';
 import type { CredentialType } from '../../../policy/credential-types';
 import { fold, type Property } from '../../../policy/properties';
-import { WrongCall } from '../../exit';
 
 const FIELDS = ['id', 'password', 'status', 'expires', 'type'] as const;
 const ID_HEADERS = ['id', 'userid', 'user', 'username', 'login', 'uid'];
@@ -40,11 +40,11 @@ export class Headers {
     this.#properties = [...(type?.properties.values() ?? [])];
     for (const choice of choices) {
       const [, header, name = ''] = /^(.+)=(.*)$/s.exec(choice) ?? [];
-      if (!header) throw new WrongCall(`--column takes header=name, not ${quote(choice)}.`);
+      if (!header) throw optionError(`--column takes header=name, not ${quote(choice)}.`);
       const target = name === '' ? null : name === 'id' ? name : this.#named(name);
       if (target === undefined) {
         const known = [...this.#properties, ...FIELDS].map(nameOf);
-        throw new WrongCall(`--column names ${quote(name)}, which nobody can have. ${suggest(name, known)}`);
+        throw optionError(`--column names ${quote(name)}, which nobody can have. ${suggest(name, known)}`);
       }
       this.#chosen.set(keyOf(header), { header, target });
     }

@@ -1,17 +1,14 @@
 import { parse, type Options } from 'csv-parse/sync';
 import { hasCode, Mistake } from '../../../common/errors';
-
-export interface Row {
-  readonly line: number;
-  readonly cells: readonly string[];
-}
+import { MOST_COLUMNS, MOST_ROW_LENGTH, rowTooLong } from '../limits';
+import { PackedRows, type Row } from './packed-rows';
 
 export interface Table {
   readonly delimiter: string;
   readonly above: readonly Row[];
   readonly header: Row;
   /** Without the empty ones. */
-  readonly rows: readonly Row[];
+  readonly rows: PackedRows;
   /** What kept the rest of the file from being read. */
   readonly broken?: Mistake;
 }
@@ -23,6 +20,9 @@ const LENIENT: Options = {
   relax_column_count: true,
   relax_quotes: true,
   trim: true,
+  // In bytes, of which a character may have three.
+  max_record_size: 3 * MOST_ROW_LENGTH,
+  ignore_last_delimiters: MOST_COLUMNS,
 };
 
 export const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
@@ -36,21 +36,27 @@ function tidy(cell: string): string {
     .normalize('NFC');
 }
 
-function rowsOf(text: string, firstLine: number, options: Options): { rows: Row[]; broken?: Mistake } {
-  const rows: Row[] = [];
+/** Hands over each row that is not empty, and gives what kept the rest from being read. */
+function readRows(
+  text: string,
+  firstLine: number,
+  options: Options,
+  take: (row: Row) => void,
+): Mistake | undefined {
   let line = firstLine;
   const keep = (cells: string[]): null => {
-    if (cells.some((cell) => cell.trim())) rows.push({ line, cells: cells.map(tidy) });
+    if (cells.some((cell) => cell.trim())) take({ line, cells: cells.map(tidy) });
     line += cells.join('').split('\n').length;
     return null;
   };
   try {
     parse(text, { ...LENIENT, ...options, on_record: keep });
-    return { rows };
+    return undefined;
   } catch (error) {
+    if (hasCode(error, 'CSV_MAX_RECORD_SIZE')) return rowTooLong(line);
     const what = hasCode(error, 'CSV_QUOTE_NOT_CLOSED') ? 'is never closed' : 'is out of place';
     const hint = 'Close it. Inside a quoted value, write a quote twice.';
-    return { rows, broken: new Mistake(`a quote ${what}, so nothing after it can be read`, hint, line) };
+    return new Mistake(`a quote ${what}, so nothing after it can be read`, hint, line);
   }
 }
 
@@ -59,9 +65,14 @@ function rowsOf(text: string, firstLine: number, options: Options): { rows: Row[
  * of those the fullest. A title may hold any delimiter, or a stray quote, so each line is tried alone.
  */
 export function readTable(text: string, score: (cells: readonly string[]) => number): Table | undefined {
-  const lines = text.split('\n');
-  const rowAt = (at: number, delimiter: string): Row[] =>
-    rowsOf(lines.slice(at, at + HEAD_LINES).join('\n'), at + 1, { delimiter, to: 1 }).rows;
+  const lines = text.split('\n', 2 * HEAD_LINES);
+  const rowAt = (at: number, delimiter: string): Row[] => {
+    const found: Row[] = [];
+    readRows(lines.slice(at, at + HEAD_LINES).join('\n'), at + 1, { delimiter, to: 1 }, (row) =>
+      found.push(row),
+    );
+    return found;
+  };
   const head = lines.slice(0, HEAD_LINES);
   const [best] = head
     .flatMap((_, at) =>
@@ -72,7 +83,11 @@ export function readTable(text: string, score: (cells: readonly string[]) => num
     .sort((a, b) => b.points - a.points || filled(b.row) - filled(a.row));
   if (!best) return undefined;
   const { delimiter, row: header } = best;
-  const { rows, broken } = rowsOf(lines.slice(header.line - 1).join('\n'), header.line, { delimiter });
+  const start = head.slice(0, header.line - 1).reduce((sum, { length }) => sum + length + 1, 0);
+  const rows = new PackedRows();
+  const broken = readRows(text.slice(start), header.line, { delimiter }, (row) => {
+    if (row.line > header.line) rows.push(row);
+  });
   const above = head.slice(0, header.line - 1).flatMap((_, at) => rowAt(at, delimiter));
-  return { delimiter, above, header, rows: rows.slice(1), broken };
+  return { delimiter, above, header, rows, broken };
 }

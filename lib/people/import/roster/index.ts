@@ -2,13 +2,14 @@ import { Mistake, quote } from '../../../common/errors';
 import { fold, type Property } from '../../../policy/properties';
 import { checkUserId } from '../../../warehouse/formats/credentials';
 import { STATUSES, type Status } from '../../../warehouse/store';
-import type { Entry } from '../entry';
+import type { Entry } from '../../entry';
+import { checkPassword } from '../../passwords';
 import { attempt, checkHash, looksHashed, type Listed, type Listing } from '../listing';
-import { checkPassword } from '../password';
 import { CellReader, checkNotDamaged, narrowed, type Spellings } from './cells';
 import { Headers, type Columns, type Target } from './columns';
+import type { Row } from './packed-rows';
 import { soundRows } from './rows';
-import { readTable, type Row, type Table } from './table';
+import { readTable, type Table } from './table';
 
 export interface RosterFlags extends Spellings {
   readonly column?: readonly string[];
@@ -23,7 +24,8 @@ const cellsOf = ({ cells }: Row, places: readonly number[] = []): string[] =>
 function idIn(cell: string): string {
   if (cell === '') throw new Mistake('this row has no id', 'Give it one, or delete the row.');
   checkNotDamaged('the id', cell);
-  return checkUserId(narrowed(cell));
+  // Spreadsheets curl a typed apostrophe.
+  return checkUserId(narrowed(cell).replaceAll('’', "'"));
 }
 
 /** An empty cell says nothing, so that it never lets a disabled person back in. */
@@ -80,7 +82,10 @@ function personIn(
 }
 
 function passedOver({ above, header, rows }: Table, { unknown }: Columns): string[] {
-  const used = unknown.filter((at) => rows.some(({ cells }) => cells[at]));
+  const filled = new Set<number>();
+  for (const { cells } of unknown.length > 0 ? rows : [])
+    for (const at of unknown) if (cells[at]) filled.add(at);
+  const used = unknown.filter((at) => filled.has(at));
   const names = used.map((at) => (header.cells[at] ? quote(header.cells[at]) : `number ${at + 1}`));
   return [
     ...(above.length > 0
@@ -105,17 +110,33 @@ export function readRoster(text: string, given: Entry, flags: RosterFlags): List
     ...(given.expires === undefined ? [] : ['expires']),
   ]);
   if (columns.mistakes.length > 0) {
-    const mistakes = columns.mistakes.map(({ message, hint }) => new Mistake(message, hint, header.line));
-    return { people: [], mistakes, warnings: [] };
+    const found = columns.mistakes.map(({ message, hint }) => new Mistake(message, hint, header.line));
+    return { count: 0, people: (mistakes) => (mistakes.push(...found), []), warnings: () => [] };
   }
 
-  const { rows, mistakes } = soundRows(table, columns.places.get('id')?.[0] ?? 0);
+  const idAt = columns.places.get('id')?.[0] ?? 0;
   const reader = new CellReader(flags, delimiter);
-  for (const [target, places] of columns.places) {
-    const property = target === 'expires' ? EXPIRES : target;
-    if (typeof property === 'string') continue;
-    for (const row of rows) for (const cell of cellsOf(row, places)) reader.learn(property, cell, row.line);
+  const unsound: Mistake[] = [];
+  let count = 0;
+  for (const row of soundRows(table, idAt, unsound)) {
+    count++;
+    for (const [target, places] of columns.places) {
+      const property = target === 'expires' ? EXPIRES : target;
+      if (typeof property === 'string') continue;
+      for (const cell of cellsOf(row, places)) reader.learn(property, cell, row.line);
+    }
   }
-  const people = rows.flatMap((row) => personIn(row, columns, reader, given, mistakes) ?? []);
-  return { people, mistakes, warnings: [...passedOver(table, columns), ...reader.inferred] };
+  if (count + unsound.length === 0)
+    throw new Mistake('there is nobody below the header', 'Export it again, with its rows.');
+  const unused = passedOver(table, columns);
+  return {
+    count,
+    *people(mistakes) {
+      for (const row of soundRows(table, idAt, mistakes)) {
+        const person = personIn(row, columns, reader, given, mistakes);
+        if (person) yield person;
+      }
+    },
+    warnings: () => [...unused, ...reader.inferred],
+  };
 }

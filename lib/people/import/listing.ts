@@ -1,6 +1,6 @@
 import { Mistake } from '../../common/errors';
 import { parseHash } from '../../common/password-hashes';
-import type { Entry } from './entry';
+import type { Entry } from '../entry';
 
 /** A person as a file to import lists them. */
 export interface Listed {
@@ -13,9 +13,26 @@ export interface Listed {
 }
 
 export interface Listing {
-  readonly people: readonly Listed[];
-  readonly mistakes: readonly Mistake[];
-  readonly warnings: readonly string[];
+  /** How many rows there are, for showing progress. */
+  readonly count: number;
+  /** Reads the people afresh, one at a time. It adds what is wrong to `mistakes`, and stops at too many. */
+  people(mistakes: Mistake[]): Iterable<Listed>;
+  /** Complete once the people have been read. */
+  warnings(): string[];
+}
+
+export function* batchesOf<T>(
+  items: Iterable<T>,
+  size: number,
+  wanted: (item: T) => boolean,
+): Generator<T[]> {
+  let batch: T[] = [];
+  for (const item of items) {
+    if (!wanted(item) || batch.push(item) < size) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
 }
 
 /** What `read` gives. A mistake is put on this line and kept, so that one run can report them all. */
@@ -37,13 +54,8 @@ export function looksHashed(text: string): boolean {
 /** The text may be a password, so no message shows it. */
 export function checkHash(text: string): string {
   if (parseHash(text)) return text;
-  const scheme = /^\$(apr1|1)\$/.test(text)
-    ? 'an MD5 hash'
-    : text.startsWith('{SHA}')
-      ? 'a SHA-1 hash'
-      : undefined;
   throw new Mistake(
-    `the password is ${scheme ? `${scheme}, not` : 'not a usable hash of'} bcrypt or scrypt`,
+    'the password is not a usable hash: those of bcrypt, scrypt, $apr1$, {SHA}, $5$ and $6$ are read',
     'Set it again with "htpasswd -B". Or take it out, and afterwards run "xml-cbac user passwd".',
   );
 }

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { decode } from 'iconv-lite';
-import { decodeAs, lineAt, markedEncoding } from '../../../common/decode';
-import { Mistake, quote } from '../../../common/errors';
+import { decodeAs, lineAt, markedEncoding } from '../../common/decode';
+import { Mistake, quote } from '../../common/errors';
 
 const LATIN_PAGES = ['windows-1252', 'windows-1250', 'windows-1254', 'windows-1257'];
 const OFFERED = [
@@ -13,7 +13,8 @@ const OFFERED = [
   'shift_jis',
   'gbk',
 ];
-const WORD = /[A-Za-z\x80-\xff]+/g;
+const WORD = /[A-Za-z\x80-\xff]{1,1000}/g;
+const MOST_REMEMBERED = 10_000;
 const WORKBOOK = /^(PK\x03\x04|\xd0\xcf\x11\xe0)/;
 
 const withLineFeeds = (text: string): string => text.replace(/\r\n?/g, '\n');
@@ -28,15 +29,22 @@ function readsOneWay(word: Buffer): boolean {
 /** The encoding of a file that is not UTF-8 and does not say what it is, if its words leave no doubt. */
 function legacyEncoding(bytes: Buffer): string {
   const raw = withLineFeeds(bytes.toString('latin1'));
-  const words = [...raw.matchAll(WORD)]
-    .map(({ 0: text, index }) => ({ index, word: Buffer.from(text, 'latin1') }))
-    .filter(({ word }) => !isAscii(word));
-  const broken = words.filter(({ word }) => !isUtf8(word));
-  if (broken.length * 2 <= words.length) {
-    const hint = 'Type the accented letters of that line again, and save the file as UTF-8.';
-    throw new Mistake('the file mixes UTF-8 with another encoding', hint, lineAt(raw, broken[0]?.index ?? 0));
+  let [words, broken, firstBroken] = [0, 0, 0];
+  let unclear: { index: number; word: Buffer } | undefined;
+  const judged = new Set<string>();
+  for (const { 0: text, index } of raw.matchAll(WORD)) {
+    if (!/[\x80-\xff]/.test(text)) continue;
+    const word = Buffer.from(text, 'latin1');
+    words++;
+    if (!isUtf8(word) && broken++ === 0) firstBroken = index;
+    if (unclear || judged.has(text)) continue;
+    if (!readsOneWay(word)) unclear = { index, word };
+    if (judged.size < MOST_REMEMBERED) judged.add(text);
   }
-  const unclear = words.find(({ word }) => !readsOneWay(word));
+  if (broken * 2 <= words) {
+    const hint = 'Type the accented letters of that line again, and save the file as UTF-8.';
+    throw new Mistake('the file mixes UTF-8 with another encoding', hint, lineAt(raw, firstBroken));
+  }
   if (!unclear) return 'windows-1252';
   const readings = OFFERED.map((page) => [page, decode(unclear.word, page)] as const)
     .filter(([, text]) => !/[\uFFFD\p{Cc}]/u.test(text))

@@ -1,1 +1,0 @@
-export { GUEST_PREFIX, reserveIds } from '../people/ids';
