@@ -5,7 +5,7 @@ import type { Policy } from '../policy/policies';
 import type { Explanation, PolicyResult, Question, ShownValue } from '../types';
 import type { Warehouse } from '../warehouse/load';
 import { exitWithFaults } from './exit';
-import { dateFlag, ipFlag, modeFlag, userFlag } from './flags';
+import { credentialsFlag, dateFlag, ipFlag, modeFlag, userFlag } from './flags';
 import { globalsOf, withDocuments } from './open';
 import { harmless, note, paint, placeOf, printJson, printPainted, withExamples } from './output';
 import { liesOn } from '../analysis/scope';
@@ -91,6 +91,7 @@ export function addExplain(program: Command): void {
     .description('say what a request would get, and why; exits with 1 if it is denied')
     .argument('<path>', 'a path under the documents folder')
     .addOption(userFlag('who asks (default: anonymous)'))
+    .addOption(credentialsFlag())
     .addOption(modeFlag('what they ask for (default: read)'))
     .addOption(ipFlag())
     .addOption(dateFlag());
@@ -100,7 +101,7 @@ export function addExplain(program: Command): void {
     const globals = globalsOf(command);
     return withDocuments(globals, async (core, warehouse) => {
       const answer = await explain(core, { ...flags, path });
-      if (flags.user !== undefined) await warnOfStranger(core, warehouse, flags.user);
+      if (flags.user !== undefined && !flags.credentials) await warnOfStranger(core, warehouse, flags.user);
       if (answer.mode === 'read' && core.documents.locate(path)?.kind === 'missing')
         note(`warning: there is no ${quote(path)} in ${core.settings.documents}.`);
       if (globals.json) printJson(answer);

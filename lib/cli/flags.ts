@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { isAskerId } from '../analysis/askers';
+import { claimsOf } from '../identity/claims';
 import { parseAddress } from '../policy/addresses';
 import { MODES } from '../policy/policies';
 import { isDate } from '../policy/properties';
@@ -15,6 +16,19 @@ function checked(option: Option, test: (text: string) => boolean, advice: string
 
 export function userFlag(description: string): Option {
   return checked(new Option('--user <id>', description), isAskerId, 'Give an id, with no spaces around it.');
+}
+
+export function credentialsFlag(): Option {
+  const option = new Option('--credentials <json>', "what a host's login would say that --user holds");
+  return option.argParser((text: string): unknown[] => {
+    try {
+      const credentials = [JSON.parse(text)].flat();
+      claimsOf(credentials);
+      return credentials as unknown[];
+    } catch {
+      throw new InvalidArgumentError('Give JSON such as [{"type":"student","properties":{"semester":3}}].');
+    }
+  });
 }
 
 export function modeFlag(description: string): Option {

@@ -1,41 +1,41 @@
-import { digest } from '../common/digest';
-import { hasCode, Refusal } from '../common/errors';
-import type { Core } from '../library/core';
-import { isUserId } from '../warehouse/formats/credentials';
+import { hasCode, isRefusal, Refusal } from '../common/errors';
+import { IdTaken, updatePerson, type RecordChanges } from '../people/edits';
 import type { UserRecord } from '../warehouse/store';
+import type { Call } from './routing';
+
+export { versionOfRecord } from '../people/records';
 
 export const MANAGED_ELSEWHERE =
   'People are managed in the organisation’s directory, so they cannot be added or changed here.';
 
-/** Differs whenever the record does, so that a form can say which one its sender saw. */
-export function versionOfRecord({ id, password, status, expires, claims }: UserRecord): string {
-  const held = claims.map(({ type, properties }) => [
-    type,
-    [...properties].sort(([a], [b]) => (a < b ? -1 : 1)),
-  ]);
-  return digest(JSON.stringify([id, password, status, expires, held]));
-}
-
-/** Stores what `change` makes of the record as it is at that moment, and says whether it made anything. */
-export async function changeRecord(
-  core: Core,
-  id: string,
-  change: (stored: UserRecord | undefined) => UserRecord | undefined,
-): Promise<boolean> {
-  if (!core.users.edit) throw new Refusal('conflict', MANAGED_ELSEWHERE);
-  if (!isUserId(id)) return false;
-  let changed = false;
+/**
+ * Makes a change to people, if its sender still may. False if the record is not as the form took it
+ * to be: taken, gone, changed or unreadable.
+ */
+export async function storeFor(call: Call<unknown>, change: () => Promise<unknown>): Promise<boolean> {
+  await call.confirm();
   try {
-    await core.users.edit([id], (_, stored) => {
-      const record = change(stored);
-      changed = record !== undefined;
-      return record;
-    });
+    await change();
+    return true;
   } catch (error) {
+    if (error instanceof IdTaken || isRefusal(error, 'absent', 'stale')) return false;
     // A record that cannot be read is still somebody's.
     if (hasCode(error, 'ERR_CBAC_CREDENTIALS')) return false;
     throw error;
   }
-  if (changed) core.mining.forget();
-  return changed;
+}
+
+/** As `storeFor`, over a record that passes `unchanged` at that moment. */
+export function updateFor(
+  call: Call<unknown>,
+  id: string,
+  unchanged: (stored: UserRecord) => boolean,
+  changes: RecordChanges,
+): Promise<boolean> {
+  return storeFor(call, () =>
+    updatePerson(call.core, id, (stored) => {
+      if (!unchanged(stored)) throw new Refusal('stale', 'The record has changed.');
+      return changes;
+    }),
+  );
 }

@@ -5,6 +5,7 @@ const { bin } = require('../../package.json');
 const { cleanUp } = require('../helpers/cleanup');
 const { PROJECT } = require('../helpers/docs');
 const { findProgram } = require('../helpers/needs');
+const { runInProcess } = require('./in-process');
 
 const BIN = path.join(PROJECT, bin['xml-cbac']);
 /** util-linux's `script` gives a command a terminal. */
@@ -31,8 +32,13 @@ function start(args, { terminal, ...options } = {}) {
   return launch(SCRIPT, ['-qec', line.join(' '), '/dev/null'], options);
 }
 
-/** Runs the built bin to its end, with `input` as its standard input. */
+/**
+ * Runs a command to its end, with `input` as its standard input. It gets a process of its own if it
+ * loads a module or serves, or is given `apart`, a terminal, a folder or an environment.
+ */
 function run(args, { input = '', ...options } = {}) {
+  const apart = Object.values(options).some(Boolean) || args.includes('--config') || args.includes('serve');
+  if (!apart) return runInProcess(args, input);
   const { child, ended } = start(args, options);
   if (!options.terminal) child.stdin.end(input);
   return ended;

@@ -16,6 +16,7 @@ export const SEVERITIES = {
   unchecked: 'warning',
   'no-topic': 'warning',
   'unknown-property': 'warning',
+  'weak-password': 'warning',
   'unknown-user': 'warning',
   'missing-document': 'warning',
   'never-holds': 'warning',

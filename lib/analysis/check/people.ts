@@ -1,10 +1,22 @@
 import limit from 'p-limit';
 import { hasCode, messageOf, quote } from '../../common/errors';
+import { isWeakHash } from '../../common/password-hashes';
+import { shellWord } from '../../common/shell';
+import { eachFew } from '../../people/records';
 import type { Policy } from '../../policy/policies';
+import type { UserRecord } from '../../warehouse/store';
 import { needsNoRecord } from '../askers';
 import { about, asFindings, type Finding, type Library } from './finding';
 
 const AT_ONCE = 8;
+
+function weakPassword(record: UserRecord | undefined): Finding[] {
+  if (!record?.password || !isWeakHash(record.password)) return [];
+  const { id, origin: file = id } = record;
+  const message = `the password of ${quote(id)} has a weak hash, which is quickly guessed if the record leaks`;
+  const hint = `Have them change it on their account page, or run: xml-cbac user passwd ${shellWord(id)}`;
+  return [{ kind: 'weak-password', file, message, hint }];
+}
 
 /** The faults of everyone's credentials, and how many people there are. */
 export async function checkPeople({
@@ -22,15 +34,16 @@ export async function checkPeople({
     const hint = 'Check that the directory is up, and lets the service account list them.';
     return { people: 0, findings: [{ kind: 'unchecked', file: 'ldapDirectory()', message, hint }] };
   }
-  const [fewAtOnce, counter] = [limit(AT_ONCE), progress('Reading people', ids.length)];
+  const counter = progress('Reading people', ids.length);
   const faultsOf = async (id: string): Promise<Finding[]> => {
-    const { fault } = await core.mining.get(id, warehouse.types).finally(counter.step);
-    if (!fault) return [];
+    const { record, fault } = await core.mining.get(id, warehouse.types).finally(counter.step);
+    if (!fault) return weakPassword(record);
     const whole = { file: id, message: fault.message, hint: 'Mend the record.' };
     return asFindings('credentials', fault.faults.length > 0 ? fault.faults : [whole]);
   };
-  const found = await Promise.all(ids.map((id) => fewAtOnce(faultsOf, id))).finally(counter.done);
-  return { people: ids.length, findings: found.flat() };
+  const findings: Finding[] = [];
+  await eachFew(ids, async (id) => findings.push(...(await faultsOf(id)))).finally(counter.done);
+  return { people: ids.length, findings };
 }
 
 async function unknownUser({ core, warehouse }: Library, policy: Policy, user: string): Promise<Finding[]> {

@@ -1,11 +1,11 @@
 import { Refusal } from '../../common/errors';
+import { versionOfRecord } from '../../people/records';
 import { ANYONE, type CredentialType } from '../../policy/credential-types';
 import type { Claim } from '../../policy/credentials';
 import type { UserRecord } from '../../warehouse/store';
 import { claimView, VALUES } from '../credentials';
 import { FIELDS, formView, MISTAKES, type Field } from '../forms/fields';
 import { labelOf, propertyFields, readClaim } from '../forms/properties';
-import { versionOfRecord } from '../records';
 import { urlTo } from '../routing';
 import { CHANGED_MEANWHILE, editableRecord, personOf, saveOver } from './edits';
 import { finish, showConsole, type ConsoleCall } from './frame';

@@ -1,10 +1,13 @@
 import { quote, Refusal } from '../../common/errors';
 import { figure } from '../../common/words';
-import type { UserRecord } from '../../warehouse/store';
+import type { RecordChanges } from '../../people/edits';
 import { idUses, isReserved } from '../../people/ids';
-import { changeRecord, MANAGED_ELSEWHERE, versionOfRecord } from '../records';
+import { versionOfRecord, type Member } from '../../people/records';
+import { isDate } from '../../policy/properties';
+import type { UserRecord } from '../../warehouse/store';
+import type { Field } from '../forms/fields';
+import { MANAGED_ELSEWHERE, updateFor } from '../records';
 import { type ConsoleCall } from './frame';
-import type { Person } from './roster';
 
 export const CHANGED_MEANWHILE =
   'Someone changed this record after you opened it, so nothing was saved. Check it as it is now, then try again.';
@@ -14,7 +17,7 @@ export const ID_WARNINGS = `{{#idWarnings}}<p class="note warn">{{.}}</p>{{/idWa
 
 const MOST_NAMED = 5;
 
-export async function personOf({ site, query, visit }: ConsoleCall): Promise<Person> {
+export async function personOf({ site, query, visit }: ConsoleCall): Promise<Member> {
   const id = query.get('id') ?? '';
   const person = id === '' ? undefined : await site.roster.read(id, visit);
   if (!person) throw new Refusal('absent', `There is no record for ${quote(id)}.`);
@@ -22,14 +25,14 @@ export async function personOf({ site, query, visit }: ConsoleCall): Promise<Per
 }
 
 /** Why this administrator cannot change this person here, if they cannot. */
-export function whyFixed({ core, visit }: ConsoleCall, { id, record }: Person): string | undefined {
+export function whyFixed({ core, visit }: ConsoleCall, { id, record }: Member): string | undefined {
   if (!core.users.edit) return MANAGED_ELSEWHERE;
   if (!record) return 'This record cannot be read, so it must be mended where it is stored.';
   if (id !== visit.asker.id) return undefined;
   return 'You cannot change your own record here. Ask another administrator, or use the command line.';
 }
 
-export function editableRecord(call: ConsoleCall, person: Person): UserRecord {
+export function editableRecord(call: ConsoleCall, person: Member): UserRecord {
   const why = whyFixed(call, person);
   if (why || !person.record) throw new Refusal('conflict', why ?? CHANGED_MEANWHILE);
   return person.record;
@@ -44,17 +47,25 @@ export function claimsReservedId({ core }: ConsoleCall, { id, status }: UserReco
 export async function saveOver(
   call: ConsoleCall,
   record: UserRecord,
-  changed: Partial<UserRecord>,
+  changed: RecordChanges,
 ): Promise<boolean> {
-  const { core, site, form, visit } = call;
+  const { site, form, visit } = call;
   const seen = (stored: UserRecord): boolean => versionOfRecord(stored) === form.get('version');
-  const saved =
-    seen(record) &&
-    (await changeRecord(core, record.id, (stored) =>
-      stored && seen(stored) ? { ...stored, ...changed } : undefined,
-    ));
+  const saved = seen(record) && (await updateFor(call, record.id, seen, changed));
   if (saved) await site.roster.read(record.id, visit);
   return saved;
+}
+
+export function expiryField(value: string): Field {
+  const error = value === '' || isDate(value) ? undefined : 'Write a real date, such as 2027-01-31.';
+  return {
+    name: 'expires',
+    label: 'Valid until',
+    control: error ? 'text' : 'date',
+    required: false,
+    value,
+    error,
+  };
 }
 
 function listed(policies: readonly string[]): string {

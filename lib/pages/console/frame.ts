@@ -25,6 +25,8 @@ const TABS = {
 const DONE = {
   approved: 'The subscription is approved.',
   refused: 'The subscription is refused, and its record removed.',
+  added: 'The person is added.',
+  reset: 'The password is set.',
   saved: 'The change is saved.',
   reordered: 'The AP files are reordered.',
 };

@@ -1,11 +1,12 @@
 import { figure } from '../../common/words';
+import { STANDINGS } from '../../people/records';
+import { ANYONE } from '../../policy/credential-types';
 import { capitalised, FIELDS, formView, selectField } from '../forms/fields';
 import { claimView } from '../credentials';
 import { MANAGED_ELSEWHERE } from '../records';
 import { urlTo } from '../routing';
 import { shortened, showConsole, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
-import { STANDINGS } from './roster';
 
 export const UNREAD = `{{#unread}}<p class="note warn" role="status">{{unread}} records are still being read, so this list may be incomplete. Reload the page in a moment.</p>{{/unread}}`;
 
@@ -24,7 +25,9 @@ ${UNREAD}
 </tbody>
 </table>{{/rows.length}}
 {{^rows}}<p class="card empty">Nobody matches.</p>{{/rows}}
-${PAGER}`;
+${PAGER}
+{{#adding}}<h2>Add a person</h2>
+<form class="row" action="{{action}}">${FIELDS}<button class="quiet">Continue</button></form>{{/adding}}`;
 
 export async function showPeople(call: ConsoleCall): Promise<void> {
   const { core, site, query, visit } = call;
@@ -43,6 +46,10 @@ export async function showPeople(call: ConsoleCall): Promise<void> {
     })),
   }));
   const standings = STANDINGS.map((standing) => [standing, capitalised(standing)] as const);
+  const types = [...visit.warehouse.types.values()]
+    .filter((type) => type !== ANYONE)
+    .map(({ name }) => [name, name] as const);
+  const type = selectField('type', 'Their credential', [...types, [ANYONE.name, 'None']], '');
   showConsole(call, 'people', TEMPLATE, {
     ...{ rows, pager },
     ...formView([
@@ -52,6 +59,7 @@ export async function showPeople(call: ConsoleCall): Promise<void> {
     title: 'People',
     action: urlTo(call, 'people'),
     unread: unread > 0 && figure(unread),
+    adding: core.users.edit && { ...formView([type]), action: urlTo(call, 'new-person') },
     fixed: !core.users.edit && MANAGED_ELSEWHERE,
   });
 }

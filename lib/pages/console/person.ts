@@ -1,15 +1,16 @@
+import { isWeakHash } from '../../common/password-hashes';
+import { versionOfRecord, type Member } from '../../people/records';
 import { ANYONE } from '../../policy/credential-types';
-import { isDate } from '../../policy/properties';
 import { STATUSES, type UserRecord } from '../../warehouse/store';
 import { claimView, VALUES } from '../credentials';
 import { capitalised, FIELDS, formView, MISTAKES, selectField, type Field } from '../forms/fields';
-import { versionOfRecord } from '../records';
 import { urlTo } from '../routing';
 import {
   CHANGED_MEANWHILE,
   claimsReservedId,
   contentWarning,
   editableRecord,
+  expiryField,
   ID_WARNINGS,
   idWarnings,
   personOf,
@@ -18,7 +19,6 @@ import {
 } from './edits';
 import { finish, showConsole, type ConsoleCall } from './frame';
 import { FAULTS, faultViews } from './problems';
-import type { Person } from './roster';
 
 const TEMPLATE = `<div class="heading"><h1>{{title}} <span class="tag {{standing}}">{{standing}}</span></h1>
 <a class="button quiet" href="{{viewAs}}">View as this user</a></div>
@@ -39,23 +39,25 @@ ${ID_WARNINGS}
 <div class="row top">${FIELDS}</div>
 <button>Save</button>
 </form>
+<h2>Password</h2>
+<div class="card"><p>{{password}}</p>
+<p class="actions"><a class="button quiet" href="{{reset}}">Reset the password</a></p></div>
 {{/fixed}}`;
 
 function statusFields(status: string, expires: string): [Field, Field] {
   const statuses = STATUSES.map((one) => [one, capitalised(one)] as const);
   const known = STATUSES.some((one) => one === status);
-  const error = expires === '' || isDate(expires) ? undefined : 'Write a real date, such as 2027-01-31.';
   return [
     { ...selectField('status', 'Status', statuses, status), error: known ? undefined : 'Choose one.' },
-    {
-      name: 'expires',
-      label: 'Valid until',
-      control: error ? 'text' : 'date',
-      required: false,
-      value: expires,
-      error,
-    },
+    expiryField(expires),
   ];
+}
+
+function passwordText(hash: string | undefined): string {
+  if (hash === undefined) return 'None is set.';
+  return isWeakHash(hash)
+    ? 'One is set, but its hash is of a weak kind. A new password replaces it.'
+    : 'One is set.';
 }
 
 async function warningsFor(call: ConsoleCall, record: UserRecord | undefined): Promise<string[]> {
@@ -66,7 +68,7 @@ async function warningsFor(call: ConsoleCall, record: UserRecord | undefined): P
 
 async function sendPerson(
   call: ConsoleCall,
-  person: Person,
+  person: Member,
   typed?: Field[],
   refused?: string,
 ): Promise<void> {
@@ -95,6 +97,8 @@ async function sendPerson(
     adding: types.length > 0 && { ...formView([adding]), action: urlTo(call, 'credential') },
     action: urlTo(call, 'person', { id }),
     version: record && versionOfRecord(record),
+    password: passwordText(record?.password),
+    reset: urlTo(call, 'password', { id }),
     viewAs: urlTo(call, 'view-as', { user: id }),
   });
 }

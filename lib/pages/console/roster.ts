@@ -1,19 +1,12 @@
-import { hasCode, type CbacError } from '../../common/errors';
-import { eachPaced, rest, tired } from '../../common/pace';
+import { eachPaced } from '../../common/pace';
 import { SharedWork } from '../../common/shared-work';
-import type { Core } from '../../library/core';
 import { sortByName } from '../../common/sorting';
+import type { Core } from '../../library/core';
 import type { Visit } from '../../library/visit';
-import { accountOf, isActive, type Account } from '../../identity/credential-mining';
+import { eachFew, findMember, type Member, type Standing } from '../../people/records';
 import { fold } from '../../policy/properties';
 
-export const STANDINGS = ['active', 'pending', 'disabled', 'expired', 'faulty'] as const;
-type Standing = (typeof STANDINGS)[number];
-
-export interface Person extends Account {
-  readonly id: string;
-  readonly standing: Standing;
-}
+export type Person = Member;
 
 export interface Found {
   readonly ids: readonly string[];
@@ -42,44 +35,27 @@ export class Roster {
 
   constructor(readonly core: Core) {}
 
-  /** The person as stored at this moment. It does not go through the logins' cache, which a sweep would flush. */
-  async read(typed: string, { warehouse, date }: Visit): Promise<Person | undefined> {
-    const account = await this.core.users.find(typed).then(
-      (record) => record && accountOf(record, warehouse.types),
-      (error: unknown): Account => {
-        if (hasCode(error, 'ERR_CBAC_CREDENTIALS')) return { fault: error as CbacError };
-        throw error;
-      },
-    );
-    if (!account) return void this.#summaries.delete(typed);
-    const { record, fault } = account;
-    const id = record?.id ?? typed;
-    const expired = record?.status === 'active' && !isActive(record, date);
-    const standing = fault || !record ? 'faulty' : expired ? 'expired' : record.status;
+  /** The person as stored at this moment. */
+  async read(typed: string, { warehouse, date }: Visit): Promise<Member | undefined> {
+    const member = await findMember(this.core.users, typed, { types: warehouse.types, today: date });
+    if (!member) return void this.#summaries.delete(typed);
+    const { id, standing, record } = member;
     const words = (record?.claims ?? []).flatMap(({ type, properties }) => [
       type,
       ...[...properties.values()].flat(),
     ]);
     this.#summaries.set(id, { standing, text: fold([id, ...words].join('\n')) });
-    return { ...account, id, standing };
+    return member;
   }
 
-  async readAll(ids: readonly string[], visit: Visit): Promise<Person[]> {
-    const people: (Person | undefined)[] = [];
+  async readAll(ids: readonly string[], visit: Visit): Promise<Member[]> {
+    const people: (Member | undefined)[] = [];
     await this.#each(ids, async (id, at) => void (people[at] = await this.read(id, visit)));
     return people.filter((person) => person !== undefined);
   }
 
-  async #each(ids: readonly string[], work: (id: string, at: number) => Promise<unknown>): Promise<void> {
-    const queue = ids.entries();
-    const lane = async (): Promise<void> => {
-      for (const [at, id] of queue) {
-        if (this.core.closed) return;
-        await work(id, at);
-        if (tired()) await rest();
-      }
-    };
-    await Promise.all(Array.from({ length: AT_ONCE }, lane));
+  #each(ids: readonly string[], work: (id: string, at: number) => Promise<unknown>): Promise<void> {
+    return eachFew(ids, async (id, at) => this.core.closed || work(id, at), AT_ONCE);
   }
 
   async ids(): Promise<readonly string[]> {

@@ -8,7 +8,9 @@ import { saveCredential, showCredential } from './credential';
 import { DecisionLog } from './decision-log';
 import { showDecisions } from './decisions';
 import type { ConsoleSite } from './frame';
+import { saveNewPerson, showNewPerson } from './new-person';
 import { settle, showOverview } from './overview';
+import { savePassword, showPassword } from './password';
 import { showPeople } from './people';
 import { saveStatus, showPerson } from './person';
 import { showProblems } from './problems';
@@ -21,6 +23,8 @@ const ROUTES: Routes<ConsoleSite> = {
   '/subscription': { post: settle },
   '/people': { get: showPeople },
   '/person': { get: showPerson, post: saveStatus },
+  '/new-person': { get: showNewPerson, post: saveNewPerson },
+  '/password': { get: showPassword, post: savePassword },
   '/credential': { get: showCredential, post: saveCredential },
   '/types': { get: showTypes },
   '/ap-files': { get: showApFile, post: reorderNow },

@@ -82,6 +82,20 @@ export function selectField(
   return { name, label, control: 'select', choices };
 }
 
+export function userNameField(value: string, error?: string, moreHint = ''): Field {
+  const hint = `Letters, digits and . _ @ + ' -${moreHint}`;
+  return {
+    name: 'id',
+    label: 'User name',
+    control: 'text',
+    required: true,
+    autocomplete: 'username',
+    hint,
+    value,
+    error,
+  };
+}
+
 export function capitalised(text: string): string {
   return text.replace(/^./u, (first) => first.toUpperCase());
 }

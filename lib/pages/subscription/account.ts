@@ -5,10 +5,10 @@ import { ANYONE } from '../../policy/credential-types';
 import type { UserRecord } from '../../warehouse/store';
 import { credentialView, VALUES } from '../credentials';
 import { FIELDS, formView, MISTAKES, type Field } from '../forms/fields';
-import { changeRecord } from '../records';
+import { hashNewPassword, newPasswordFields } from '../forms/passwords';
+import { updateFor } from '../records';
 import { urlTo } from '../routing';
 import { offeredTypes } from './offers';
-import { hashNewPassword, newPasswordFields } from './passwords';
 import { refusalText, type SubscriptionCall } from './site';
 
 const TEMPLATE = `<h1>Your account</h1>
@@ -71,16 +71,15 @@ export async function showAccount(call: SubscriptionCall): Promise<void> {
 }
 
 /** Asks for the current password although the request carries a login: a browser left open resends that. */
-async function replacePassword({ core, site, visit, form }: SubscriptionCall, id: string): Promise<boolean> {
+async function replacePassword(call: SubscriptionCall, id: string): Promise<boolean> {
+  const { core, site, visit, form } = call;
   site.passwordChanges.spend(id);
   const { warehouse, date, peer } = visit;
   const login = { id, password: form.get('current') ?? '' };
   const verified = await core.authenticator.basic?.verify(login, { types: warehouse.types, date, peer });
   if (!verified) return false;
   const password = await hashNewPassword(form);
-  return changeRecord(core, id, (stored) =>
-    stored && stored.password === verified.hash ? { ...stored, password } : undefined,
-  );
+  return updateFor(call, id, (stored) => stored.password === verified.hash, { password });
 }
 
 export async function changePassword(call: SubscriptionCall): Promise<void> {

@@ -2,17 +2,19 @@ import { Mistake, Refusal } from '../../common/errors';
 import { LoginNeeded } from '../../library/visit';
 import { sendPage } from '../../http/page';
 import { networkOf } from '../../identity/throttle';
+import { addPerson } from '../../people/edits';
+import { GUEST_PREFIX, idUses, isReserved } from '../../people/ids';
 import type { CredentialType } from '../../policy/credential-types';
 import type { Claim } from '../../policy/credentials';
 import { checkUserId } from '../../warehouse/formats/credentials';
+import type { Warehouse } from '../../warehouse/load';
 import { claimView, VALUES } from '../credentials';
-import { FIELDS, formView, MISTAKES, sentenceOf, type Field } from '../forms/fields';
+import { FIELDS, formView, MISTAKES, sentenceOf, userNameField, type Field } from '../forms/fields';
+import { hashNewPassword, newPasswordFields } from '../forms/passwords';
 import { propertyFields, readClaim } from '../forms/properties';
-import { GUEST_PREFIX, idUses, isReserved } from '../../people/ids';
-import { changeRecord, MANAGED_ELSEWHERE } from '../records';
+import { MANAGED_ELSEWHERE, storeFor } from '../records';
 import { urlTo } from '../routing';
 import { mayChooseId, offeredTypes, ownId } from './offers';
-import { hashNewPassword, newPasswordFields } from './passwords';
 import { refusalText, type SubscriptionCall } from './site';
 
 const FORM = `<h1>{{title}}</h1>
@@ -69,17 +71,7 @@ function chosenId({ open }: Application, typed: string): { id: string; error?: s
 }
 
 function idField({ open }: Application, value: string, error?: string): Field {
-  const hint = `Letters, digits and . _ @ + -${open ? `; “${GUEST_PREFIX}” is put in front of it` : ''}`;
-  return {
-    name: 'id',
-    label: 'User name',
-    control: 'text',
-    required: true,
-    autocomplete: 'username',
-    hint,
-    value,
-    error,
-  };
+  return userNameField(value, error, open ? `; “${GUEST_PREFIX}” is put in front of it` : '');
 }
 
 function sendForm(call: SubscriptionCall, application: Application, fields: Field[], refused?: string): void {
@@ -102,7 +94,7 @@ export async function showForm(call: SubscriptionCall): Promise<void> {
 /** Stores the record, unless its id is taken. The cheap refusals come before the costly hash. */
 async function enrol(
   call: SubscriptionCall,
-  { open, own }: Application,
+  { type, open, own }: Application,
   id: string,
   claim: Claim,
 ): Promise<boolean> {
@@ -111,10 +103,16 @@ async function enrol(
   const known = await core.mining.get(id, visit.warehouse.types);
   if (known.record || known.fault || isReserved(core, id)) return false;
   // No administrator sees a guest before they are let in.
-  if (open && !own && (await idUses(visit.warehouse)).named.has(id.toLowerCase())) return false;
+  const isNamed = async (warehouse: Warehouse): Promise<boolean> =>
+    open && !own && (await idUses(warehouse)).named.has(id.toLowerCase());
+  if (await isNamed(visit.warehouse)) return false;
   const password = own ? undefined : await hashNewPassword(form);
   const record = { id, password, status: open ? 'active' : 'pending', claims: [claim] } as const;
-  return changeRecord(core, id, (stored) => (stored ? undefined : record));
+  // The hash may have waited its turn while the warehouse changed.
+  const now = await core.warehouse.current();
+  if (now.types.get(type.name)?.subscription !== type.subscription)
+    throw new Refusal('conflict', 'This kind of subscription has just changed, so nothing was stored.');
+  return !(await isNamed(now)) && storeFor(call, () => addPerson(core, record));
 }
 
 export async function subscribe(call: SubscriptionCall): Promise<void> {
