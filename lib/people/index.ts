@@ -34,6 +34,11 @@ const NEW: Record<keyof NewPerson, Rule> = {
   ...CHANGES,
 };
 
+function asId(id: unknown): string {
+  if (isString(id)) return id;
+  throw optionError('a user id must be a string.');
+}
+
 /** As its type reads them or, in a faulty record, as they are written. */
 function propertiesOf(claim: Claim, checked: Credential | undefined): Properties {
   const properties: [string, Properties[string]][] = [];
@@ -104,41 +109,41 @@ async function recordChanges(parts: Parts, changes: PersonChanges): Promise<Reco
   };
 }
 
-/** `cbac.people`. */
-export function peopleOf(parts: Parts): People {
+/** `cbac.people`. `answered` runs each call, and makes its refusal public. */
+export function peopleOf(parts: Parts, answered: <T>(work: () => Promise<T>) => Promise<T>): People {
   const { users, warehouse, clock } = parts;
-  async function begin(id: unknown = ''): Promise<Terms> {
-    if (!isString(id)) throw optionError('a user id must be a string.');
+  async function termsNow(): Promise<Terms> {
     if (parts.closed) throw new Refusal('unavailable', 'The library is closed.');
     const inForce = await warehouse.current().catch(() => warehouse.last);
     return { types: inForce?.types, today: clock.today() };
   }
+  const call = <T>(work: (terms: Terms) => Promise<T>): Promise<T> =>
+    answered(async () => work(await termsNow()));
   return {
-    async get(id) {
-      const member = await findMember(users, id, await begin(id ?? null));
-      return member && personOf(member);
-    },
-    async list() {
-      const terms = await begin();
-      return showMembers(users, await users.ids(), terms, personOf);
-    },
-    async add(person) {
-      checkOptions('people.add()', person, NEW);
-      const terms = await begin();
-      const id = checked(() => checkUserId(person.id));
-      const record = { id, status: 'active', claims: [], ...(await recordChanges(parts, person)) } as const;
-      await addPerson(parts, record);
-      return personOf(memberOf(record, terms));
-    },
-    async update(id, changes) {
-      checkOptions('people.update()', changes, CHANGES);
-      const [terms, changed] = [await begin(id ?? null), await recordChanges(parts, changes)];
-      const register = 'password' in changed ? blindToPasswords(parts) : parts;
-      return personOf(memberOf(await updatePerson(register, id, () => changed), terms));
-    },
-    async remove(id) {
-      await begin(id ?? null);
-      if (!(await removePerson(parts, id))) throw new NoSuchUser(id);
-    },
+    get: (id) =>
+      call(async (terms) => {
+        const member = await findMember(users, asId(id), terms);
+        return member && personOf(member);
+      }),
+    list: () => call(async (terms) => showMembers(users, await users.ids(), terms, personOf)),
+    add: (person) =>
+      call(async (terms) => {
+        checkOptions('people.add()', person, NEW);
+        const id = checked(() => checkUserId(person.id));
+        const record = { id, status: 'active', claims: [], ...(await recordChanges(parts, person)) } as const;
+        await addPerson(parts, record);
+        return personOf(memberOf(record, terms));
+      }),
+    update: (id, changes) =>
+      call(async (terms) => {
+        checkOptions('people.update()', changes, CHANGES);
+        const changed = await recordChanges(parts, changes);
+        const register = 'password' in changed ? blindToPasswords(parts) : parts;
+        return personOf(memberOf(await updatePerson(register, asId(id), () => changed), terms));
+      }),
+    remove: (id) =>
+      call(async () => {
+        if (!(await removePerson(parts, asId(id)))) throw new NoSuchUser(id);
+      }),
   };
 }
