@@ -3,14 +3,14 @@ import { suggest } from '../common/nearest';
 import type { CredentialType } from './credential-types';
 import type { Credential, Subject } from './credentials';
 import { scalarText, type Property, type Scalar } from './properties';
-import { tokenizeXPath, type XPathToken } from './xpath-tokens';
+import { nesting, splitAt, tokenizeXPath, type XPathToken } from './xpath-tokens';
 
 type Piece = string | { readonly variable: Property | 'id' };
 
 /** A `part`, rewritten for libxml2, with gaps for the subject's values. */
 export interface Part {
   readonly text: string;
-  /** The branches of a top-level union: libxml2 takes quadratic time to merge them. */
+  /** The branches of a top-level union, which libxml2 would merge in quadratic time; in a deny, each reading of them. */
   readonly branches: readonly (readonly Piece[])[];
 }
 
@@ -18,6 +18,8 @@ interface Scope {
   readonly namespaces: ReadonlyMap<string, string>;
   /** Absent where no variable may stand. */
   readonly type?: CredentialType;
+  /** A deny also takes what it selects when its unprefixed attribute names are read as being in any namespace. */
+  readonly deny?: boolean;
 }
 
 // libxml2 notices an unknown function or a wrong count of arguments only when evaluation reaches it.
@@ -34,11 +36,6 @@ const FUNCTIONS = new Map(
   ARITIES.flatMap(([least, most, names]) => names.split(' ').map((name) => [name, { least, most }] as const)),
 );
 
-function nesting({ kind, value }: XPathToken): number {
-  if (kind !== 'sign') return 0;
-  return '(['.includes(value) ? 1 : ')]'.includes(value) ? -1 : 0;
-}
-
 function checkCall(tokens: readonly XPathToken[], at: number, name: string): void {
   const arity = FUNCTIONS.get(name);
   if (!arity) throw new Mistake(`XPath 1.0 has no function ${quote(name)}`, suggest(name, FUNCTIONS.keys()));
@@ -53,6 +50,13 @@ function checkCall(tokens: readonly XPathToken[], at: number, name: string): voi
   throw new Mistake(`${name}() is given ${count} argument(s)`, `It takes ${takes}.`);
 }
 
+function isPlainAttribute(tokens: readonly XPathToken[], at: number): boolean {
+  const { kind, value } = tokens[at] as XPathToken;
+  if (kind !== 'name' || /[*:]/.test(value)) return false;
+  const before = tokens[at - 1]?.value;
+  return before === '@' || (before === '::' && tokens[at - 2]?.value === 'attribute');
+}
+
 function rewriteName(tokens: readonly XPathToken[], at: number, name: string, scope: Scope): string {
   const [prefix = '', local] = name.split(':');
   if (local !== undefined) {
@@ -60,10 +64,8 @@ function rewriteName(tokens: readonly XPathToken[], at: number, name: string, sc
     const hint = `Declare it in catalog.xml: <namespace prefix="${prefix}" uri="…"/>.`;
     throw new Mistake(`unknown prefix ${quote(prefix)}`, hint);
   }
-  const before = tokens[at - 1]?.value;
-  const attribute = before === '@' || (before === '::' && tokens[at - 2]?.value === 'attribute');
   // Any namespace matches, so that an added xmlns cannot switch a deny off.
-  return attribute || name === '*' ? name : `*[local-name()='${name}']`;
+  return name === '*' || (isPlainAttribute(tokens, at) && !scope.deny) ? name : `*[local-name()='${name}']`;
 }
 
 function resolveVariable(tokens: readonly XPathToken[], at: number, name: string, { type }: Scope): Piece {
@@ -102,14 +104,13 @@ function rewrite(tokens: readonly XPathToken[], scope: Scope): Piece[] {
 
 /** Checks names and rewrites; the grammar is left to libxml2. Throws a `Mistake`. */
 export function compilePart(text: string, scope: Scope): Part {
-  const branches: XPathToken[][] = [[]];
-  let depth = 0;
-  for (const token of tokenizeXPath(text)) {
-    depth += nesting(token);
-    if (depth === 0 && token.value === '|') branches.push([]);
-    else branches.at(-1)?.push(token);
-  }
-  return { text, branches: branches.map((tokens) => rewrite(tokens, scope)) };
+  const branches = splitAt(tokenizeXPath(text), '|').flatMap((tokens) => {
+    const plain = rewrite(tokens, { ...scope, deny: false });
+    // Under not() or a position, the wider reading of a name may select less: so both count.
+    const twice = scope.deny && tokens.some((_, at) => isPlainAttribute(tokens, at));
+    return twice ? [plain, rewrite(tokens, scope)] : [plain];
+  });
+  return { text, branches };
 }
 
 export function compileSelect(text: string, namespaces: Scope['namespaces']): string {

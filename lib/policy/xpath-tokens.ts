@@ -42,3 +42,21 @@ export function tokenizeXPath(source: string): XPathToken[] {
   }
   return tokens;
 }
+
+/** By how much the token changes the depth of brackets. */
+export function nesting({ kind, value }: XPathToken): number {
+  if (kind !== 'sign') return 0;
+  return '(['.includes(value) ? 1 : ')]'.includes(value) ? -1 : 0;
+}
+
+/** The runs of tokens between the uses of an operator that lie outside all brackets. */
+export function splitAt<Token extends XPathToken>(tokens: readonly Token[], operator: string): Token[][] {
+  const runs: Token[][] = [[]];
+  let depth = 0;
+  for (const token of tokens) {
+    depth += nesting(token);
+    if (depth === 0 && token.kind === 'operator' && token.value === operator) runs.push([]);
+    else runs.at(-1)?.push(token);
+  }
+  return runs;
+}

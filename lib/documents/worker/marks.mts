@@ -1,70 +1,66 @@
-import type { View } from '../jobs.js';
+import type { Rule, View } from '../jobs.js';
 import type { Rights } from '../views.js';
 import { failed } from './failures.mjs';
+import { NodeSet } from './node-set.mjs';
 import { addressOf, parentOf, type Node } from './nodes.mjs';
-import { xpathError, type Evaluate, type Opened } from './xpath.mjs';
+import { using } from './parse.mjs';
+import { LibxmlXPath, XPathFault } from './parts/libxml-xpath.mjs';
+import { match } from './parts/match.mjs';
+import type { Opened } from './xpath.mjs';
 
 /** Which nodes of a document a reader gets. */
 export interface Marks {
   /** Readable, with everything below. */
-  readonly allowed: ReadonlySet<Node>;
+  readonly allowed: NodeSet;
   /** Removed, with everything below. */
-  readonly denied: ReadonlySet<Node>;
+  readonly denied: NodeSet;
   /** The allowed nodes that survive, and their ancestors. */
-  readonly kept: ReadonlySet<Node>;
+  readonly kept: NodeSet;
 }
 
 export interface Judged extends Marks, Pick<View, 'outcome' | 'effective'> {}
 
-function selectNodes(evaluate: Evaluate, xpaths: readonly string[]): Node[] {
-  return xpaths.flatMap((xpath) => {
-    const hint = 'Mend the "part" of the policies on this document.';
-    let found: ReturnType<Evaluate>;
-    try {
-      found = evaluate(xpath);
-    } catch (error) {
-      throw failed('xpath', `a part ${xpathError(error)}`, hint);
-    }
-    if (!Array.isArray(found)) throw failed('xpath', 'a part gives a value, not nodes', hint);
-    return found.map(addressOf);
-  });
+/** For each rule, the nodes that it selects. */
+function selectedBy(rules: readonly Rule[], { top, namespaces }: Opened): Node[][] {
+  try {
+    return using(new LibxmlXPath(top, namespaces), (engine) =>
+      rules.map(({ xpaths }) => ([] as Node[]).concat(...xpaths.map((xpath) => match(xpath, engine)))),
+    );
+  } catch (error) {
+    if (!(error instanceof XPathFault)) throw error;
+    throw failed('xpath', `a part ${error.message}`, 'Mend the "part" of the policies on this document.');
+  }
 }
 
-function liesIn(node: Node, marked: ReadonlySet<Node>): boolean {
-  for (let at = node; at; at = parentOf(at)) if (marked.has(at)) return true;
-  return false;
-}
-
-function withAncestors(nodes: Iterable<Node>): Set<Node> {
-  const all = new Set<Node>();
-  for (const node of nodes) for (let at = node; at && !all.has(at); at = parentOf(at)) all.add(at);
+function withAncestors(nodes: Iterable<Node>, unless?: NodeSet): NodeSet {
+  const all = new NodeSet();
+  for (const node of nodes) {
+    if (unless?.encloses(node)) continue;
+    for (let at = node; at && !all.has(at); at = parentOf(at)) all.add(at);
+  }
   return all;
 }
 
 /** How a node stands in the view. A `bare` element has only those attributes and children that are shown themselves. */
 export function standingOf(node: Node, { allowed, denied, kept }: Marks): 'readable' | 'bare' | 'hidden' {
-  if (liesIn(node, denied)) return 'hidden';
-  return liesIn(node, allowed) ? 'readable' : kept.has(node) ? 'bare' : 'hidden';
+  if (denied.encloses(node)) return 'hidden';
+  return allowed.encloses(node) ? 'readable' : kept.has(node) ? 'bare' : 'hidden';
 }
 
 /** Applies a reader's rules, and leaves the document as it was. `without` are nodes to remove besides. */
-export function marksOf(
-  { evaluate, top, document }: Opened,
-  { whole, rules }: Rights,
-  without: readonly Node[] = [],
-): Judged {
+export function marksOf(opened: Opened, { whole, rules }: Rights, without: readonly Node[] = []): Judged {
+  const { top, document } = opened;
   const root = addressOf(document.root);
-  const selected = rules.map(({ xpaths }) => selectNodes(evaluate, xpaths));
-  const selectedBy = (allow: boolean): Node[] =>
-    selected.filter((_, at) => rules[at]?.allow === allow).flat();
-  const allowed = new Set(whole ? [top] : selectedBy(true));
-  const denied = new Set([...selectedBy(false), ...without]);
-  const isReadable = (node: Node): boolean => !liesIn(node, denied);
+  const selected = selectedBy(rules, opened);
+  const of = (allow: boolean): Node[][] => selected.filter((_, at) => rules[at]?.allow === allow);
+  const allowed = whole ? new NodeSet([top]) : new NodeSet(...of(true));
+  const denied = new NodeSet(...of(false), without);
+  const isReadable = (node: Node): boolean => !denied.encloses(node);
 
   const aboveAllowed = withAncestors(denied.size > 0 ? allowed : []);
-  const removesSomething = (node: Node): boolean => aboveAllowed.has(node) || liesIn(node, allowed);
+  const removesSomething = (node: Node): boolean => aboveAllowed.has(node) || allowed.encloses(node);
   const effective = selected.map((nodes, at) => nodes.some(rules[at]?.allow ? isReadable : removesSomething));
-  const kept = withAncestors([...allowed].filter(isReadable));
+  const kept = withAncestors(allowed, denied);
   // Without its root element, what is left is no document.
   const hasRoot = isReadable(root) && (kept.has(root) || allowed.has(top));
   const outcome = whole && denied.size === 0 ? 'granted' : hasRoot ? 'partial' : 'denied';
