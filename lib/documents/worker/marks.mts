@@ -16,6 +16,8 @@ export interface Marks {
   readonly denied: NodeSet;
   /** The allowed nodes that survive, and their ancestors. */
   readonly kept: NodeSet;
+  /** What is left of each text that a left-out fragment gave a stretch of. */
+  readonly shortened?: ReadonlyMap<Node, string>;
 }
 
 export interface Judged extends Marks, Pick<View, 'outcome' | 'effective'> {}

@@ -22,9 +22,6 @@ import {
 } from './nodes.mjs';
 import { AS_IS, IN_ATTRIBUTE, IN_TEXT, Output } from './output.mjs';
 
-/** Text nodes of which only this much is shown. */
-export type Shortened = ReadonlyMap<Node, string>;
-
 const QUALIFIED = /^([\p{L}_][\p{L}\p{N}_.-]*):[\p{L}_]/u;
 const [SPACE, QUOTE, SLASH, COLON, OPEN, EQUALS, CLOSE] = [0x20, 0x22, 0x2f, 0x3a, 0x3c, 0x3d, 0x3e];
 
@@ -73,10 +70,7 @@ class Writer {
   /** What the start tag in hand may have to declare. */
   readonly #bindings: Binding[] = [];
 
-  constructor(
-    readonly marks: Marks,
-    readonly shortened: Shortened | undefined,
-  ) {}
+  constructor(readonly marks: Marks) {}
 
   /** Writes this node, which is shown, and its later siblings. */
   siblings(first: Node, readable: boolean, scope: Scope): void {
@@ -97,7 +91,7 @@ class Writer {
   }
 
   #text(node: Node): void {
-    const shown = this.shortened?.get(node);
+    const shown = this.marks.shortened?.get(node);
     if (shown === undefined) this.out.copy(wordAt(node + FIELD.content), IN_TEXT);
     else this.out.insert(escapeText(shown));
   }
@@ -178,8 +172,8 @@ class Writer {
 }
 
 /** The view as UTF-8, in a buffer of its own that can be handed to another thread. */
-export function serialize(top: Node, marks: Marks, shortened?: Shortened): Uint8Array {
-  const writer = new Writer(marks, shortened);
+export function serialize(top: Node, marks: Marks): Uint8Array {
+  const writer = new Writer(marks);
   const readable = marks.allowed.has(top);
   const uris = new Map([
     ['', ''],

@@ -15,7 +15,7 @@ import {
   xmlXPathSetContextNode,
 } from 'libxml2-wasm/lib/libxml2.mjs';
 import { Failed } from '../failures.mjs';
-import { setWordAt } from '../heap.mjs';
+import { setWordAt, wordAt } from '../heap.mjs';
 import type { Node } from '../nodes.mjs';
 import { Composed } from './composed.mjs';
 
@@ -23,6 +23,7 @@ export type Value = Node[] | string | number | boolean;
 
 // Where xmlXPathContext has what last() and position() give.
 const [SIZE, POSITION] = [68, 72];
+const [CODE, NO_MEMORY] = [4, 2];
 const { Type } = XmlXPathObjectStruct;
 
 /** The XPath is at fault. The message never quotes it, as it may hold a subject's values. */
@@ -30,8 +31,9 @@ export class XPathFault extends XmlError {}
 
 function lastFault(): Error {
   const error = xmlGetLastError();
-  const message = error ? XmlErrorStruct.message(error).trim() : 'out of memory';
-  if (!/memory/i.test(message)) return new XPathFault(`cannot be evaluated (${message})`);
+  // This is also what it says when a node-set reaches its fixed limit.
+  if (error && wordAt(error + CODE) !== NO_MEMORY)
+    return new XPathFault(`cannot be evaluated (${XmlErrorStruct.message(error).trim()})`);
   return new Failed({
     kind: 'malformed',
     faults: [{ message: 'it has more nodes than XPath can hold at once (10,000,000)' }],
