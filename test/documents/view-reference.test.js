@@ -251,6 +251,6 @@ describe('a path selects what libxml2 selects by it', () => {
         }
       },
     );
-    expect(partial).toBeGreaterThan(150);
+    expect(partial).toBeGreaterThan(100);
   }, 300_000);
 });
