@@ -36,7 +36,7 @@ async function recordOf({ core, visit }: SubscriptionCall): Promise<UserRecord |
 
 function mayChange({ core, visit }: SubscriptionCall, record: UserRecord | undefined): record is UserRecord {
   return (
-    Boolean(core.users.edit && core.authenticator.basic && record?.password) && !('lockedOut' in visit.asker)
+    Boolean(core.users.edit && core.authenticator.takesPasswords && record?.password) && !('lockedOut' in visit.asker)
   );
 }
 
@@ -76,7 +76,7 @@ async function replacePassword(call: SubscriptionCall, id: string): Promise<bool
   site.passwordChanges.spend(id);
   const { warehouse, date, peer } = visit;
   const login = { id, password: form.get('current') ?? '' };
-  const verified = await core.authenticator.basic?.verify(login, { types: warehouse.types, date, peer });
+  const verified = await core.authenticator.passwords.verify(login, { types: warehouse.types, date, peer });
   if (!verified) return false;
   const password = await hashNewPassword(form);
   return updateFor(call, id, (stored) => stored.password === verified.hash, { password });
