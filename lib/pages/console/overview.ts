@@ -1,7 +1,9 @@
 import { Refusal } from '../../common/errors';
 import { figure } from '../../common/words';
+import { removePerson } from '../../people/edits';
+import { versionOfRecord, type Member } from '../../people/records';
 import { claimView, VALUES } from '../credentials';
-import { MANAGED_ELSEWHERE, versionOfRecord } from '../records';
+import { MANAGED_ELSEWHERE } from '../records';
 import { urlTo } from '../routing';
 import {
   CHANGED_MEANWHILE,
@@ -18,7 +20,6 @@ import { finish, showConsole, type ConsoleCall } from './frame';
 import { pageOf, PAGER } from './paging';
 import { UNREAD } from './people';
 import { currentFaults } from './problems';
-import type { Person } from './roster';
 
 const TEMPLATE = `<h1>Overview</h1>
 <div class="tiles">{{#tiles}}<a href="{{url}}"><b>{{count}}</b> {{name}}</a>{{/tiles}}</div>
@@ -41,7 +42,7 @@ ${ID_WARNINGS}
 {{^pending}}{{^unread}}<p class="card empty">{{nobody}}</p>{{/unread}}{{/pending}}
 ${PAGER}`;
 
-async function cardsOf(call: ConsoleCall, people: readonly Person[]): Promise<object[]> {
+async function cardsOf(call: ConsoleCall, people: readonly Member[]): Promise<object[]> {
   const cards: object[] = [];
   for (const person of people) {
     const { id, record } = person;
@@ -109,8 +110,7 @@ export async function settle(call: ConsoleCall): Promise<void> {
     return showOverview(call, CHANGED_MEANWHILE);
   }
   if (!approved) {
-    await core.users.remove?.(record.id);
-    core.mining.forget();
+    await removePerson(core, record.id);
     await site.roster.read(record.id, visit);
   }
   finish(call, '', approved ? 'approved' : 'refused');
