@@ -165,7 +165,7 @@ export class PolicyReader {
   #part(text: string, type: CredentialType, reader: Reader, element: Tree): Part | undefined {
     if (!this.catalog) return undefined;
     this.references.budget.spend(text.length * WEIGHT.character);
-    const part = compilePart(text, { namespaces: this.catalog.namespaces, type });
+    const part = compilePart(text, { namespaces: this.catalog.namespaces, type, deny: element.name !== 'allow' });
     const place = { file: reader.file, line: reader.lineOf(element, 'part') };
     for (const xpath of samplePart(part)) this.references.xpaths.push({ ...place, text, xpath, nodes: true });
     return part;
