@@ -11,7 +11,7 @@ export const LAYOUT = `<!doctype html>
 <header class="masthead"><div class="wrap">
 <a class="brand" href="{{home}}"><svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="M12 6.5C10 5 6.5 4.5 2.5 5v13.5c4-.5 7.5 0 9.5 1.5 2-1.5 5.5-2 9.5-1.5V5c-4-.5-7.5 0-9.5 1.5V20"/></svg>{{site}}</a>
 <nav class="who" aria-label="Account">
-{{#user}}<span>Logged in as <b><bdi>{{user}}</bdi></b></span>{{#links.account}}<a href="{{.}}">Your account</a>{{/links.account}}{{/user}}
+{{#user}}<span>Logged in as <b><bdi>{{user}}</bdi></b></span>{{#links.account}}<a href="{{.}}">Your account</a>{{/links.account}}{{#links.logout}}<form method="post" action="{{.}}"><button>Log out</button></form>{{/links.logout}}{{/user}}
 {{#anonymous}}{{#links.subscribe}}<a href="{{.}}">Subscribe</a>{{/links.subscribe}}{{#links.login}}<a href="{{.}}">Log in</a>{{/links.login}}{{/anonymous}}
 </nav>
 </div></header>

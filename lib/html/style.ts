@@ -1,5 +1,5 @@
-/** The one stylesheet of listings, error pages and `xml-cbac/pages`. It is sent inline, and allowed by its hash. */
-export const STYLE = `
+/** What every page has: colours, type, the masthead, notes and forms. Styles are sent inline, and allowed by hash. */
+export const FRAME_STYLE = `
 :root{color-scheme:light dark;--paper:#f7f5f0;--card:#fff;--ink:#1d2630;--soft:#56616d;--line:#dfdacf;--edge:#7d8690;
 --band:#17324d;--gold:#d9b25f;--link:#14568f;--on-link:#fff;--wash:#eeebe3;--bar:#3f7cb1;
 --good:#17603a;--good-bg:#e1f2e7;--warn:#744a00;--warn-bg:#fcefcf;--bad:#a02020;--bad-bg:#fce8e6;
@@ -36,6 +36,7 @@ main.narrow{max-width:42rem}
 .brand{display:flex;gap:.6rem;align-items:center;font:600 1.35rem var(--serif);text-decoration:none}
 .brand .icon{width:1.7rem;height:1.7rem;color:var(--gold)}
 .who{display:flex;flex-wrap:wrap;gap:.25rem 1.25rem;font-size:.95rem;line-height:1.7}
+.who button{min-height:0;padding:0;border:0;background:none;color:inherit;font-weight:400;text-decoration:underline;text-underline-offset:.15em}
 .icon{width:1.2rem;height:1.2rem;flex:none;fill:none;stroke:currentColor;stroke-width:1.6;stroke-linejoin:round;stroke-linecap:round}
 .tabs{background:var(--card);border-bottom:1px solid var(--line)}
 .tabs .wrap{display:flex;flex-wrap:wrap;gap:0 1.6rem}
@@ -45,21 +46,8 @@ main.narrow{max-width:42rem}
 .crumbs ol{display:flex;flex-wrap:wrap;list-style:none;margin:0 0 .5rem;padding:0;color:var(--soft)}
 .crumbs li+li::before{content:"/";margin:0 .5rem}
 
-.card,table,.tiles a{background:var(--card);border:1px solid var(--line);border-radius:8px}
-.card{padding:1.25rem;margin:0 0 1rem}
-.card>:last-child{margin-bottom:0}
-.card>h2:first-child{margin-top:0}
-.grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(19rem,100%),1fr));gap:1rem;margin-bottom:1rem}
-.narrow .grid{grid-template-columns:repeat(auto-fit,minmax(min(17rem,100%),1fr))}
-.grid .card{display:flex;flex-direction:column;margin:0}
-.grid .card>.actions{margin-top:auto}
 .empty{padding:2.25rem 1.25rem;text-align:center;color:var(--soft)}
 .scroll{overflow:auto}
-.source{max-height:32rem}
-.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(9rem,1fr));gap:1rem;margin:1.25rem 0}
-.tiles a{padding:.9rem 1.25rem;color:var(--soft);text-decoration:none}
-.tiles a:hover{border-color:var(--link)}
-.tiles b{display:block;font:600 2rem/1.2 var(--serif);color:var(--ink)}
 .tag{display:inline-block;padding:.05rem .6rem;border-radius:1rem;background:var(--wash);color:var(--soft);
 font:600 .8rem/1.6 var(--sans);vertical-align:.08em;white-space:nowrap}
 .note{padding:.75rem 1rem;margin:0 0 1rem;border-left:4px solid;border-radius:4px;background:var(--wash)}
@@ -68,6 +56,51 @@ font:600 .8rem/1.6 var(--sans);vertical-align:.08em;white-space:nowrap}
 .good,.granted,.active,.allow{background:var(--good-bg);color:var(--good)}
 .warn,.partial,.pending,.unknown{background:var(--warn-bg);color:var(--warn)}
 .bad,.denied,.disabled,.expired,.faulty,.deny{background:var(--bad-bg);color:var(--bad)}
+
+.field{margin:0 0 1.1rem;padding:0;border:0;min-width:0}
+.field>label,legend{display:block;padding:0;font-weight:600}
+.field .soft{font-weight:400}
+.field .choice{display:flex;gap:.6rem;align-items:center;padding:.2rem 0;font-weight:400}
+input,select,textarea{width:100%;min-height:2.6rem;margin-top:.25rem;padding:.45rem .65rem;font:inherit;color:inherit;
+background:var(--card);border:1px solid var(--edge);border-radius:6px}
+[type=checkbox]{width:1.25rem;min-height:1.25rem;margin:0}
+[aria-invalid]{border:2px solid var(--bad)}
+.error{margin:.25rem 0 0;color:var(--bad);font-weight:600;font-size:.9rem}
+button,.button{display:inline-block;min-height:2.6rem;padding:.5rem 1.1rem;font:inherit;font-weight:600;cursor:pointer;
+color:var(--on-link);background:var(--link);border:1px solid var(--link);border-radius:6px;text-decoration:none}
+button:hover,.button:hover{filter:brightness(.93)}
+.quiet{color:var(--link);background:var(--card)}
+.danger{color:var(--bad);background:var(--card);border-color:var(--bad)}
+.actions,.pager,.heading,.row{display:flex;flex-wrap:wrap;gap:.75rem;align-items:center}
+.pager,.heading{justify-content:space-between}
+.heading{margin-bottom:.75rem}
+.heading h1{margin:0}
+.row{align-items:end;margin-bottom:1.25rem}
+.row .field{flex:1 1 9.5rem;margin:0}
+.row.top{align-items:start}
+.row .field:has(#path,#q){flex:4 1 15rem}
+
+@media(max-width:44rem){
+h1{font-size:1.7rem}
+.wrap{padding-inline:1rem}
+main.wrap{padding-top:1.25rem}}
+`.replaceAll('\n', '');
+
+/** Of listings, error pages, subscription and the console. */
+export const STYLE = `${FRAME_STYLE}
+.card,table,.tiles a{background:var(--card);border:1px solid var(--line);border-radius:8px}
+.card{padding:1.25rem;margin:0 0 1rem}
+.card>:last-child{margin-bottom:0}
+.card>h2:first-child{margin-top:0}
+.grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(19rem,100%),1fr));gap:1rem;margin-bottom:1rem}
+.narrow .grid{grid-template-columns:repeat(auto-fit,minmax(min(17rem,100%),1fr))}
+.grid .card{display:flex;flex-direction:column;margin:0}
+.grid .card>.actions{margin-top:auto}
+.source{max-height:32rem}
+.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(9rem,1fr));gap:1rem;margin:1.25rem 0}
+.tiles a{padding:.9rem 1.25rem;color:var(--soft);text-decoration:none}
+.tiles a:hover{border-color:var(--link)}
+.tiles b{display:block;font:600 2rem/1.2 var(--serif);color:var(--ink)}
 .status{margin:1rem 0 .25rem;color:var(--soft);font-size:.85rem;font-weight:600;letter-spacing:.08em;text-transform:uppercase}
 dl{display:grid;grid-template-columns:fit-content(45%) 1fr;gap:.25rem 1.25rem;margin:0 0 1rem}
 dt{color:var(--soft)}
@@ -100,33 +133,7 @@ tbody th{font-weight:600}
 .tree text+text{fill:var(--soft);font-size:12px;font-weight:400}
 .tree a:hover rect{stroke:var(--link);stroke-width:2}
 
-.field{margin:0 0 1.1rem;padding:0;border:0;min-width:0}
-.field>label,legend{display:block;padding:0;font-weight:600}
-.field .soft{font-weight:400}
-.field .choice{display:flex;gap:.6rem;align-items:center;padding:.2rem 0;font-weight:400}
-input,select,textarea{width:100%;min-height:2.6rem;margin-top:.25rem;padding:.45rem .65rem;font:inherit;color:inherit;
-background:var(--card);border:1px solid var(--edge);border-radius:6px}
-[type=checkbox]{width:1.25rem;min-height:1.25rem;margin:0}
-[aria-invalid]{border:2px solid var(--bad)}
-.error{margin:.25rem 0 0;color:var(--bad);font-weight:600;font-size:.9rem}
-button,.button{display:inline-block;min-height:2.6rem;padding:.5rem 1.1rem;font:inherit;font-weight:600;cursor:pointer;
-color:var(--on-link);background:var(--link);border:1px solid var(--link);border-radius:6px;text-decoration:none}
-button:hover,.button:hover{filter:brightness(.93)}
-.quiet{color:var(--link);background:var(--card)}
-.danger{color:var(--bad);background:var(--card);border-color:var(--bad)}
-.actions,.pager,.heading,.row{display:flex;flex-wrap:wrap;gap:.75rem;align-items:center}
-.pager,.heading{justify-content:space-between}
-.heading{margin-bottom:.75rem}
-.heading h1{margin:0}
-.row{align-items:end;margin-bottom:1.25rem}
-.row .field{flex:1 1 9.5rem;margin:0}
-.row.top{align-items:start}
-.row .field:has(#path,#q){flex:4 1 15rem}
-
 @media(max-width:44rem){
-h1{font-size:1.7rem}
-.wrap{padding-inline:1rem}
-main.wrap{padding-top:1.25rem}
 .tabs .wrap{gap:0 1.1rem}
 .card{padding:1rem}
 thead{position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)}

@@ -26,7 +26,6 @@ export const ROLES = {
   verse: 'frame',
   speech: 'frame',
   reference: 'frame',
-  record: 'frame',
   about: 'frame',
   rule: 'frame',
   heading: 'prose',

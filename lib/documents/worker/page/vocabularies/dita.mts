@@ -62,7 +62,7 @@ export const dita: Table = {
     quoted: 'q',
   },
   labels: {
-    note: 'Note',
+    note: '@type',
     prereq: 'Before you begin',
     result: 'Result',
     postreq: 'What to do next',

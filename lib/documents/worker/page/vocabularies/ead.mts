@@ -87,6 +87,7 @@ export const ead: Table = {
     physdescstructured: 'Extent',
     physloc: 'Location',
     langmaterial: 'Language',
+    container: '@localtype @type',
     didnote: 'Note',
     dao: 'Digital copy',
     persname: 'People',

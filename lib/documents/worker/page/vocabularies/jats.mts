@@ -74,6 +74,7 @@ export const jats: Table = {
     smallCaps: 'sc',
     underline: 'underline',
     struck: 'strike',
+    gap: 'etal',
     break: 'break',
     rule: 'hr',
   },
@@ -98,6 +99,7 @@ export const jats: Table = {
     lpage: 'Last page',
     issn: 'ISSN',
     xref: 'See',
+    'kwd-group': 'Keywords',
     etal: 'et al.',
   },
   joins: {
@@ -106,6 +108,5 @@ export const jats: Table = {
     fpage: ':%',
     'elocation-id': ':%',
     lpage: '–%',
-    'publisher-name': ': %',
   },
 };

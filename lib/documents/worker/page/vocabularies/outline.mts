@@ -8,6 +8,7 @@ export const outline: Table = {
   subtitle: 'subtitle',
   authors: 'author authors/author creator metadata/creator metadata/author meta/author header/author @author',
   date: `date published issued year metadata/date meta/date header/date @date @published @year`,
+  headings: 'name @title @name',
   addresses: 'href url src',
   fields: true,
   roles: {

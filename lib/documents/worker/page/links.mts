@@ -1,0 +1,107 @@
+import { writeAttributes } from '../../../common/markup.js';
+import { isBlank, squeeze, type Element } from './element.mjs';
+import { tag, text } from './html.mjs';
+import { words } from './paths.mjs';
+import { findHeading } from './sections.mjs';
+import { addressOf, anchorOf, doiUrl, idIn, type Address } from './urls.mjs';
+import type { Place, Setter, Writer } from './writer.mjs';
+
+const PICTURE = /\.(?:png|jpe?g|gif|svg|webp|avif)$/i;
+const DESCRIPTIONS = ['alt-text', 'alt', 'desc', 'figDesc', 'textobject'];
+export const WEB_ADDRESS = /^https?:\/\/\S+$/;
+
+function anchor(html: string, url: string | undefined, place: Place): string {
+  return url === undefined || place.linked || isBlank(html) ? html : tag('a', html, { href: url });
+}
+
+/** What a link with no text of its own says of its target. */
+function nameOfTarget(target: Element, writer: Writer): string {
+  const name =
+    writer.childWith(target, 'label') ?? findHeading(target, writer) ?? target.get('xreflabel', 'n');
+  return typeof name === 'object' ? writer.plain(name) : (name ?? writer.labelOf(target));
+}
+
+/** Makes `html` a link to wherever the element points. What a view has left out is not linked to. */
+export function linkTo(element: Element, html: string, place: Place, writer: Writer): string {
+  const { addresses, pointers } = writer.vocabulary;
+  const spelt = WEB_ADDRESS.test(writer.plain(element)) ? writer.plain(element) : undefined;
+  const reference = element.get(...addresses) ?? spelt;
+  const [id] = words(reference?.startsWith('#') ? idIn(reference.slice(1)) : element.get(...pointers));
+  if (id !== undefined) {
+    const target = writer.target(id);
+    if (!target) return html;
+    return anchor(isBlank(html) ? text(nameOfTarget(target, writer)) : html, `#${anchorOf(id)}`, place);
+  }
+  if (reference === undefined) return html;
+  return anchor(isBlank(html) ? text(reference) : html, addressOf(reference, element)?.url, place);
+}
+
+const link: Setter = (element, place, writer) => {
+  const own = writer.own(element);
+  const html = linkTo(element, writer.inside(element, { ...place, linked: true }), place, writer);
+  return own.id === undefined ? html : tag('span', html, own);
+};
+
+const spelt =
+  (urlOf: (text: string) => string | undefined): Setter =>
+  (element, place, writer) =>
+    anchor(writer.inside(element, { ...place, linked: true }), urlOf(squeeze(element.text)), place);
+
+function fileOf(element: Element, writer: Writer): { reference: string; address?: Address } | undefined {
+  const reference = element.get(...writer.vocabulary.addresses);
+  return reference === undefined ? undefined : { reference, address: addressOf(reference, element) };
+}
+
+/** Only the library's own pictures are shown: another site's would tell it who reads what. */
+function pictureOf(element: Element, writer: Writer): string | undefined {
+  const address = writer.roleOf(element) === 'image' ? fileOf(element, writer)?.address : undefined;
+  return address?.local && PICTURE.test(address.url) ? address.url : undefined;
+}
+
+/** A link to the file that an element names, for what a page cannot show. */
+export function fileLink(element: Element, place: Place, writer: Writer, kind = 'File'): string {
+  const file = fileOf(element, writer);
+  if (!file) return '';
+  const name = text(file.reference.replace(/^.*\/(?=.)/, ''));
+  return tag('span.file', `${kind}: ${anchor(name, file.address?.url, place)}`);
+}
+
+function descriptionOf(element: Element, writer: Writer): string {
+  for (let near: Element | undefined = element, up = 0; near && up < 3; near = near.parent, up++) {
+    const found = near.elements.find(({ name }) => DESCRIPTIONS.includes(name));
+    const description = near.get('alt') ?? (found && writer.plain(found));
+    if (description) return description;
+  }
+  return 'Picture';
+}
+
+const image: Setter = (element, place, writer) => {
+  const [src, own] = [pictureOf(element, writer), writer.own(element)];
+  const shown = src
+    ? `<img${writeAttributes({ src, alt: descriptionOf(element, writer), loading: 'lazy' })}>`
+    : fileLink(element, place, writer, 'Picture');
+  const said = element.elements.find(({ name }) => DESCRIPTIONS.includes(name));
+  if (src && said && writer.plain(said) === squeeze(said.text)) writer.taken.add(said);
+  return tag('span.picture', shown + writer.inside(element, place), own);
+};
+
+/** Of several forms of one thing, the one that a page shows best. What the table does not know is shown too. */
+const alternatives: Setter = (element, place, writer) => {
+  const meritOf = (form: Element): number => {
+    const role = writer.roleOf(form);
+    if (role === 'math' || role === 'row' || role === 'tableBody') return 3;
+    if (role === 'image') return pictureOf(form, writer) ? 2 : 0;
+    return form.hasText ? 1 : Math.max(0, ...form.elements.slice(0, 50).map(meritOf));
+  };
+  const forms = element.elements.filter((form) => ![undefined, 'caption'].includes(writer.roleOf(form)));
+  const merits = forms.map(meritOf);
+  const best = merits.indexOf(merits.reduce((most, merit) => Math.max(most, merit), 0));
+  for (const [at, form] of forms.entries()) if (at !== best) writer.taken.add(form);
+  return tag('span', writer.inside(element, place), writer.own(element));
+};
+
+export const LINKS = {
+  email: spelt((address) => (/^[^\s@<>?]+@[^\s@<>?]+$/.test(address) ? `mailto:${address}` : undefined)),
+  doi: spelt(doiUrl),
+  ...{ link, image, alternatives },
+};
