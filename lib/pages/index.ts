@@ -6,11 +6,15 @@ import type { Surroundings } from '../http/page';
 import type { XmlCbac } from '../types';
 import { consoleRouter } from './console/router';
 import { reserveIds } from '../people/ids';
+import { READING_ROOM, type ReadingRoomOptions } from './reading/options';
+import { readingRouter } from './reading/router';
 import { LINK, routerOf } from './routing';
 import { changePassword, showAccount } from './subscription/account';
 import { showOffers } from './subscription/offers';
 import { Quota } from './subscription/quota';
 import { showForm, subscribe } from './subscription/subscribe';
+
+export type { ReadingRoomOptions };
 
 export interface SubscriptionOptions {
   /** Where these pages are mounted. With it, listings and error pages link to them. */
@@ -85,4 +89,16 @@ export function adminConsole(cbac: XmlCbac, options: ConsoleOptions): Router {
   checkOptions('adminConsole()', options ?? {}, CONSOLE);
   reserveIds(core, options.admins);
   return consoleRouter(core, new Set(options.admins), options.libraryUrl);
+}
+
+/**
+ * The library as pages to read, browse and search. Each shows only the reader's own view.
+ *
+ * @example
+ * app.use('/read', readingRoom(cbac, { libraryUrl: '/library/' }));
+ */
+export function readingRoom(cbac: XmlCbac, options: ReadingRoomOptions = {}): Router {
+  const core = coreOf(cbac, 'readingRoom()');
+  checkOptions('readingRoom()', options, READING_ROOM);
+  return readingRouter(core, { ...options });
 }
