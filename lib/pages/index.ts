@@ -16,6 +16,8 @@ import { showForm, subscribe } from './subscription/subscribe';
 
 export type { ReadingRoomOptions };
 
+export { loginPages, type LoginOptions } from './login';
+
 export interface SubscriptionOptions {
   /** Where these pages are mounted. With it, listings and error pages link to them. */
   url?: string;
