@@ -1,4 +1,6 @@
+import { CbacError } from '../common/errors';
 import { optionError } from '../common/option-checks';
+import { BUNDLED, workerFile } from '../documents/bundling';
 import { Contents } from '../documents/contents';
 import { DocumentFolder } from '../documents/folder';
 import { Memory } from '../documents/memory';
@@ -105,6 +107,9 @@ export class Core {
       parse,
       report,
     }));
+    // Not at once, so that the host can listen for it.
+    if (!workerFile('worker', 'main.mjs'))
+      queueMicrotask(() => report(new CbacError('ERR_CBAC_OPTION', BUNDLED)));
     let starting = true;
     const loaded = async ({ revision }: { revision: string }): Promise<void> => {
       const announce = !starting;

@@ -3,43 +3,10 @@ const { coreOf } = require('../../dist/library/core');
 const { repository } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
 const { host } = require('./host');
+const { MiB, nested, sized, start } = require('./limited');
 const { CONTENT } = require('./load');
 
 // The limits on logins are tried in identity/throttle.test.js, and a condition's depth in policy/conditions.test.js.
-const MiB = 2 ** 20;
-const sized = (bytes) => `<r><private/>${'x'.repeat(bytes - '<r><private/></r>'.length)}</r>`;
-const nested = (depth) => `${'<d>'.repeat(depth - 1)}<private/>${'</d>'.repeat(depth - 1)}`;
-
-async function start({ limits, policies = '' } = {}) {
-  const repo = repository({ ...CONTENT, policies: CONTENT.policies + policies });
-  const app = await host(repo, { options: { limits } });
-  const view = (content, name = 'x.xml') => {
-    repo.write(`documents/open/${name}`, content);
-    return app.get(`/open/${name}`, 'student1');
-  };
-  const refuses = async (request, status, limit) => {
-    const { body } = await request.expect(status);
-    expect(body.limit).toBe(limit);
-    expect(body.detail).toContain(limit === 'entities' ? 'entity expansion' : limit);
-    await app.get('/open/log.xml', 'student1').expect(200);
-  };
-  return { repo, app, view, refuses, put: (body) => app.put('/open/x.xml', 'secretary1', body) };
-}
-
-test('uploadBytes: 32 MiB are stored, and a byte more is refused', async () => {
-  const { repo, put, refuses } = await start();
-  await put(sized(32 * MiB)).expect(201);
-  await refuses(put(sized(32 * MiB + 1)), 413, 'uploadBytes');
-  expect(repo.read('documents/open/x.xml').length).toBe(32 * MiB);
-});
-
-test('parseBytes: 128 MiB get a view, and a byte more is refused', async () => {
-  const { app, view, refuses } = await start({ limits: { parseMs: 100_000 } });
-  await refuses(view(sized(128 * MiB + 1)), 500, 'parseBytes');
-  await app.request('head', '/open/x.xml', 'secretary1').expect(200);
-  const hidden = `<r><private>${'x'.repeat(128 * MiB - '<r><private></private></r>'.length)}</private></r>`;
-  expect((await view(hidden).expect(200)).text).toContain('<r/>');
-}, 120_000);
 
 test('parseMs: a slow XPath is cut off, on a view and on an upload', async () => {
   const cubic = '//i[count(//i[count(//i) = 0]) = 0]';
@@ -110,7 +77,7 @@ test('a full queue of documents answers 503, and then empties', async () => {
   const { pool } = coreOf(library.cbac);
   const parse = () => pool.run('tree', { text: '<a/>' });
   const waiting = Array.from({ length: pool.size + 256 }, parse);
-  await expect(parse()).rejects.toMatchObject({ status: 503 });
+  await expect(parse()).rejects.toMatchObject({ kind: 'unavailable' });
   expect((await Promise.all(waiting)).filter(({ failure }) => failure)).toEqual([]);
   await library.get('/open/log.xml', 'student1').expect(200);
 });
