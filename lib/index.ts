@@ -4,9 +4,10 @@ import { attachCore, Core } from './library/core';
 import { explain } from './library/explain';
 import { statusOf } from './library/status';
 import { refusedCall } from './http/answers';
-import { accessOf, protect } from './http/calls';
+import { accessOf, answered, protect } from './http/calls';
 import { guard } from './http/guard';
 import { settingsOf } from './library/settings';
+import { peopleOf } from './people';
 import type { XmlCbac, XmlCbacOptions } from './types';
 
 export { CbacError } from './common/errors';
@@ -20,6 +21,7 @@ export type {
   XmlCbac,
   XmlCbacOptions,
 } from './types';
+export type { NewPerson, People, Person, PersonChanges } from './people/types';
 
 /**
  * Express middleware that serves a folder of XML documents under credential-based policies.
@@ -39,6 +41,7 @@ export function xmlCbac(options: XmlCbacOptions = {}): XmlCbac {
   const members: Omit<XmlCbac, 'ready'> = {
     as: (who) => accessOf(core, who),
     protect: (mode, path) => protect(core, mode, path),
+    people: peopleOf(core, (work) => answered(core, work)),
     status: () => statusOf(core),
     explain: (question) => explain(core, question).catch(refused),
     reload: () => core.reload(),

@@ -1,5 +1,6 @@
 import type { Request, RequestHandler } from 'express';
 import type { CbacError } from './common/errors';
+import type { People } from './people/types';
 
 export type Mode = 'read' | 'write';
 export type Outcome = 'granted' | 'partial' | 'denied';
@@ -90,6 +91,10 @@ export interface PolicyResult {
   /** The type of the credential that it was tried on. */
   credential: string;
   scope: 'specific' | 'general';
+  /** Given where the policy is on a topic that the document's extends. */
+  topic?: string;
+  /** Given where the policy is on the instances of this schema. */
+  instances?: string;
   mode: Mode;
   part?: string;
   description?: string;
@@ -235,6 +240,13 @@ export interface Status {
 export interface XmlCbac extends RequestHandler {
   /** Resolves once a warehouse is loaded; rejects with its faults. Read it again after mending them. */
   readonly ready: Promise<void>;
+  /**
+   * Adds, changes and removes the people who log in.
+   *
+   * @example
+   * await cbac.people.add({ id: 'reader1', password, credentials: [{ type: 'reader' }] });
+   */
+  readonly people: People;
   /**
    * The library as this person has it. A request is logged in as the guard would.
    *

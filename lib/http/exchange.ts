@@ -57,7 +57,7 @@ export function guarded(
     if (res.destroyed) return;
     core.idleJob.begin();
     res.on('close', core.idleJob.end);
-    setPrivate(res, core.settings.identify ? 'Authorization, Cookie' : 'Authorization');
+    setPrivate(res, core.authenticator.varies);
     answer(req, res)
       .then(
         (outcome) => outcome && next(),

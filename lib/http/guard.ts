@@ -55,11 +55,13 @@ const METHODS = new Map([
 ]);
 
 /** A request in, one call of the library, an answer out. */
+export const ALLOW = [...METHODS.keys(), 'OPTIONS'].join(', ');
+
 export function guard(core: Core): RequestHandler {
   const answer = guarded(core, async (req, res) => {
     const method = METHODS.get(req.method);
     if (method) return method(await exchangeOf(core, req, res));
-    const headers = { Allow: [...METHODS.keys(), 'OPTIONS'].join(', ') };
+    const headers = { Allow: ALLOW };
     throw new HttpRefusal('method', 'This method is not supported here.', headers);
   });
   return function xmlCbacGuard(req, res, next) {

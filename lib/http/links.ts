@@ -5,6 +5,8 @@ import { prefixOf, publicUrl } from './proxies';
 /** Each is absent where the site has no such page. */
 export interface Links {
   readonly login: string | undefined;
+  /** To be posted to. Only a login by our own cookie can be ended. */
+  readonly logout: string | undefined;
   readonly subscribe: string | undefined;
   readonly account: string | undefined;
 }
@@ -38,11 +40,12 @@ export function keepingLogin(url: string, req: Request): string {
 
 /** `subscribe` is where the subscription pages are. */
 export function linksOf(core: Core, req: Request, subscribe = core.links.subscribe): Links {
-  const { loginUrl, realm } = core.settings;
+  const [{ loginUrl, cookies }, { realm }] = [core.authenticator, core.settings];
   const pages = subscribe && publicUrl(req, subscribe).replace(/\/*$/, '/');
   const prompt = realm === undefined ? undefined : promptUrl(req);
   return {
     login: loginUrl ? loginUrlFor(loginUrl, req) : prompt,
+    logout: cookies?.has(req) ? publicUrl(req, cookies.url).replace(/\/*$/, '/out') : undefined,
     subscribe: pages && takesSubscribers(core) ? pages : undefined,
     account: pages && `${pages}account`,
   };

@@ -10,8 +10,20 @@ import { keepingLogin, linksOf } from './links';
 import { publicUrl } from './proxies';
 import { STYLE } from '../html/style';
 
-const STYLE_HASH = createHash('sha256').update(STYLE).digest('base64');
-const POLICY = `default-src 'none'; style-src 'sha256-${STYLE_HASH}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
+/** A page's style, and the policy that allows it. */
+export interface Look {
+  readonly style: string;
+  readonly policy: string;
+}
+
+/** `more` are further directives of the policy, each with its semicolon. */
+export function lookOf(style: string, more = ''): Look {
+  const hash = createHash('sha256').update(style).digest('base64');
+  const policy = `default-src 'none'; style-src 'sha256-${hash}'; ${more}form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
+  return { style, policy };
+}
+
+const PLAIN = lookOf(STYLE);
 
 // Given with each call, since the host may share this copy of Mustache and change its defaults.
 const RENDERING: Mustache.RenderOptions = {
@@ -66,26 +78,32 @@ function siteName({ settings: { realm } }: Core): string {
   return realm === undefined || realm === 'xml-cbac' ? 'Library' : realm;
 }
 
-/** `content` is a Mustache template, which escapes every value that it is given. */
-export function sendPage(
-  { core, req, res }: { core: Core; req: Request; res: Response },
-  content: string,
-  view: PageView,
-): void {
+interface Answering {
+  readonly core: Core;
+  readonly req: Request;
+  readonly res: Response;
+}
+
+/** Sets a page's headers, and gives its text. `content` is a Mustache template, which escapes every value. */
+export function pageOf({ core, req, res }: Answering, content: string, view: PageView, look = PLAIN): string {
   const known = surroundings.get(res) ?? {};
   const user = view.user === undefined ? known.user : view.user;
   const home = known.home === undefined ? `${mountOf(req)}/` : publicUrl(req, known.home);
   const frame = {
     user,
-    style: STYLE,
+    style: look.style,
     site: siteName(core),
     home: user ? keepingLogin(home, req) : home,
     atHome: home.replace(/\/*$/, '/') === mountOf(req) + req.path,
     links: linksOf(core, req, known.subscribe),
     anonymous: user === null,
   };
-  res.setHeader('Content-Security-Policy', POLICY);
+  res.setHeader('Content-Security-Policy', look.policy);
   // Under a host's "no-referrer", a browser would post our own forms with "Origin: null".
   res.setHeader('Referrer-Policy', 'same-origin');
-  sendText(res, 'text/html', Mustache.render(LAYOUT, { ...view, ...frame }, { content }, RENDERING));
+  return Mustache.render(LAYOUT, { ...view, ...frame }, { content }, RENDERING);
+}
+
+export function sendPage(answering: Answering, content: string, view: PageView, look?: Look): void {
+  sendText(answering.res, 'text/html', pageOf(answering, content, view, look));
 }

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { NextFunction, Request, Response } from 'express';
 import { CbacError, Refusal } from '../common/errors';
 import { FileChanged } from '../documents/folder';
+import { NO_PROMPT } from '../identity/authenticate';
 import type { Core } from '../library/core';
 import { answerTo } from './answers';
 import { sendErrorPage } from './error-page';
@@ -33,8 +34,10 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
     );
 
   const { message: detail, extra } = refusal;
-  const { status, headers } = answerTo(refusal, core.authenticator.challenges);
-  const { loginUrl } = core.settings;
+  const { cookies, challenges, loginUrl } = core.authenticator;
+  // Nobody can log out of a browser's own prompt, which even a refused image would open.
+  const hasForm = cookies && (isBrowser(req) || 'sec-fetch-dest' in req.headers || /^image\//.test(req.headers.accept ?? ''));
+  const { status, headers } = answerTo(refusal, hasForm ? NO_PROMPT : challenges);
   if (refusal.kind === 'login-needed' && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
     return res.redirect(302, loginUrlFor(loginUrl, req));
   }
