@@ -1,0 +1,81 @@
+import { contentOf, nameOf, TYPE } from '../nodes.mjs';
+import { denied, type Refused } from './faults.mjs';
+import { isBlank } from './operations.mjs';
+import { CUT, isWritable, PROTECTED, SHOWN, type Outline } from './outline.mjs';
+import { flagsOfPiece, NO_ROW, typeOfPiece, type Inside, type Piece } from './pieces.mjs';
+
+// The result is parsed anew, and each piece is followed to its node there.
+
+/** One answer for all of these, since they can rest on hidden nodes. */
+export function exposing(): Refused {
+  return denied('it would show, unprotect or alter what is hidden from you or protected');
+}
+
+function checkKept(before: number, after: number): void {
+  if (after & ~before & SHOWN || before & ~after & (PROTECTED | CUT)) throw exposing();
+}
+
+function checkWritten(operation: number | undefined, flags: readonly number[]): void {
+  if (operation === undefined || flags.every(isWritable)) return;
+  throw denied('it adds or leaves a node that you may not write').in(operation);
+}
+
+/** Texts that have come together are one node, and each of them is then changed. */
+function checkTexts(pieces: readonly Piece[], result: Outline, row: number): void {
+  const after = result.flagsAt(row);
+  const addedBy = pieces.find(({ origin }) => origin.addedBy !== undefined)?.origin.addedBy;
+  checkWritten(addedBy, [after]);
+  const stored = pieces.filter(({ origin }) => origin.addedBy === undefined).map(flagsOfPiece);
+  for (const before of stored) checkKept(before, after);
+  if (pieces.length === 1 || isBlank(contentOf(result.nodeAt(row)))) return;
+  const standings = new Set(pieces.map((piece) => flagsOfPiece(piece) & (SHOWN | PROTECTED | CUT)));
+  if (standings.size > 1) throw exposing().in(addedBy);
+  checkWritten(addedBy, stored);
+}
+
+function checkAttributes({ origin }: Piece, { attributes }: Inside, result: Outline, row: number): void {
+  const flags = new Map<string, number>();
+  for (let at = row + 1; result.types[at] === TYPE.attribute; at++)
+    flags.set(nameOf(result.nodeAt(at)), result.flagsAt(at));
+  for (const { written, row: before, change } of attributes) {
+    // One that was removed is there again if the DTD has a default for it.
+    const after = flags.get(written);
+    if (after === undefined) continue;
+    if (change) checkWritten(change.operation, [after]);
+    else checkKept(origin.outline.flagsAt(before), after);
+  }
+}
+
+function checkUntouched({ origin: { outline }, row: before }: Piece, result: Outline, row: number): void {
+  const count = outline.endOf(before) - before;
+  if (result.endOf(row) - row !== count) throw exposing();
+  for (let at = 0; at < count; at++) checkKept(outline.flagsAt(before + at), result.flagsAt(row + at));
+}
+
+function checkChildren(children: readonly Piece[], result: Outline, parent: number): void {
+  const pieces = children.filter(({ row }) => row !== NO_ROW);
+  let row = result.afterAttributes(parent);
+  for (let at = 0; at < pieces.length; row = result.endOf(row)) {
+    const [first, type] = [at++, result.types[row]];
+    if (row >= result.endOf(parent) || typeOfPiece(pieces[first] as Piece) !== type) throw exposing();
+    if (type !== TYPE.text) {
+      checkResult(pieces[first] as Piece, result, row);
+      continue;
+    }
+    while (at < pieces.length && typeOfPiece(pieces[at] as Piece) === TYPE.text) at++;
+    checkTexts(pieces.slice(first, at), result, row);
+  }
+  if (row !== result.endOf(parent)) throw exposing();
+}
+
+/** Refuses unless all that was added or changed may be written, and nothing has lost its cover. */
+export function checkResult(piece: Piece, result: Outline, row = 0): void {
+  const { origin, inside } = piece;
+  if (origin.addedBy !== undefined) return checkWritten(origin.addedBy, result.flagsIn(row));
+  if (!inside) return checkUntouched(piece, result, row);
+  if (row > 0) checkKept(flagsOfPiece(piece), result.flagsAt(row));
+  checkWritten(inside.declaredBy, [result.flagsAt(row)]);
+  if (inside.renamedBy !== undefined) checkWritten(inside.renamedBy, result.flagsIn(row));
+  checkAttributes(piece, inside, result, row);
+  checkChildren(inside.children, result, row);
+}
