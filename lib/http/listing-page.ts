@@ -23,7 +23,7 @@ const TEMPLATE = `<h1>{{title}}</h1>
 </tbody>
 </table>
 {{/rows.length}}
-{{^rows}}<p class="card empty">{{#first}}There is nothing more here.{{/first}}{{^first}}Nothing here is open to you yet. Ask the library’s administrator for access.{{/first}}</p>{{/rows}}
+{{^rows}}<p class="card empty">{{#next}}Nothing is open to you among the files looked at so far. The next page goes on from there.{{/next}}{{^next}}{{#first}}There is nothing more here.{{/first}}{{^first}}Nothing here is open to you yet. Ask the library’s administrator for access.{{/first}}{{/next}}</p>{{/rows}}
 {{#trimmed}}<p><small>A partial view leaves out the parts of a document that your credentials do not cover.</small></p>{{/trimmed}}
 {{#paged}}<nav class="pager" aria-label="Pages">
 <span>{{#first}}<a class="button quiet" href="{{.}}">First page</a>{{/first}}</span>

@@ -1,10 +1,9 @@
-import { Refusal } from '../common/errors';
-import { rest, tired } from '../common/pace';
+import { indexAfter } from '../common/sorting';
 import type { Folder } from '../documents/folder';
-import { couldAllow, rule, whileChanging } from './rule';
 import type { Core } from './core';
 import { namesIn, type Name } from './folder-names';
-import { indexAfter } from '../common/sorting';
+import { seal, unseal } from './listing-cursor';
+import { ENDLESS, NoPatience, PagePatience, Walk, type Open, type Patience } from './listing-walk';
 import type { Visit } from './visit';
 
 export type ListedEntry =
@@ -19,69 +18,91 @@ export type ListedEntry =
       readonly partial: boolean;
     };
 
-export interface Listing {
-  readonly entries: readonly ListedEntry[];
-  /** Whether more entries follow the last. */
-  readonly more: boolean;
+export interface Listing<Entry = ListedEntry> {
+  readonly entries: readonly Entry[];
+  /** The `after` of the next page, if there may be one. Until it is absent, a page may be short or empty. */
+  readonly next: string | undefined;
+}
+
+/** A folder's names in some order. Each has a mark, with no slash in it, that keeps its place if it goes. */
+export interface Order {
+  readonly names: readonly Name[];
+  markAt(at: number): string;
+  indexAfter(mark: string): number;
 }
 
 const PAGE_SIZE = 200;
 
-class Lister {
-  constructor(
-    readonly core: Core,
-    readonly visit: Visit,
-  ) {}
-
-  /** The entry, if a GET would serve it or something in it. `seen` stops links from leading in circles. */
-  async entry(folder: Folder, { name, plain }: Name, seen: Set<string>): Promise<ListedEntry | undefined> {
-    if (tired()) await rest();
-    const below = (path: string): string => (path === '' ? name : `${path}/${name}`);
-    if (plain && !couldAllow(this.visit, 'read', below(folder.path).normalize('NFC'))) return undefined;
-    return whileChanging(async () => {
-      const target = this.core.documents.locate(below(folder.diskPath));
-      if (target?.kind === 'folder')
-        return (await this.holdsAny(target, seen)) ? { name, kind: 'folder' } : undefined;
-      if (target?.kind !== 'file') return undefined;
-      const { outcome, view } = await rule(this.core, this.visit, 'read', target).catch((error: unknown) => {
-        // A file whose view cannot be built is not served either.
-        if (error instanceof Refusal && error.kind === 'broken')
-          return { outcome: 'denied', view: undefined };
-        throw error;
-      });
-      if (outcome === 'denied') return undefined;
-      const size = view?.bytes.length ?? target.stats.size;
-      return {
-        name,
-        kind: 'file',
-        size,
-        modified: target.stats.mtime.toISOString(),
-        partial: outcome === 'partial',
-      };
-    });
-  }
-
-  async holdsAny(folder: Folder, seen: Set<string>): Promise<boolean> {
-    if (seen.has(folder.file)) return false;
-    seen.add(folder.file);
-    for (const name of await namesIn(this.core, folder))
-      if (await this.entry(folder, name, seen)) return true;
-    return false;
-  }
-}
-
-function mayList(core: Core, { asker }: Visit): boolean {
+export function mayList(core: Core, { asker }: Visit): boolean {
   return core.settings.listings && !('lockedOut' in asker);
 }
 
-/** Whether `folder/` would be listed for this subject. */
-export async function isListed(core: Core, visit: Visit, folder: Folder): Promise<boolean> {
-  if (!mayList(core, visit)) return false;
-  if (folder.path === '' && visit.asker.id !== undefined) return true;
-  return new Lister(core, visit).holdsAny(folder, new Set());
+export function entryOf(found: Open & Name): ListedEntry {
+  const { name } = found;
+  if (!('ruling' in found)) return { name, kind: 'folder' };
+  const { target, ruling } = found;
+  return {
+    name,
+    kind: 'file',
+    size: ruling.view?.bytes.length ?? target.stats.size,
+    modified: target.stats.mtime.toISOString(),
+    partial: ruling.outcome === 'partial',
+  };
 }
 
-/** One page of exactly what this subject could GET, behind the name `after`. Nothing if it is not listed. */
+/** Whether `folder/` would be listed for this subject. If patience runs out, it would be: by a short page. */
+export async function isListed(
+  core: Core,
+  visit: Visit,
+  folder: Folder,
+  patience: Patience = ENDLESS,
+): Promise<boolean> {
+  if (!mayList(core, visit)) return false;
+  if (folder.path === '' && visit.asker.id !== undefined) return true;
+  return (await new Walk(core, visit, patience).holdsAny(folder)) !== false;
+}
+
+export async function byName(core: Core, folder: Folder): Promise<Order> {
+  const names = await namesIn(core, folder);
+  return { names, markAt: (at) => names[at]?.name ?? '', indexAfter: (mark) => indexAfter(names, mark) };
+}
+
+/** `after` is the mark of the last entry shown; after a short page, a slash and the sealed stop follow. */
+export async function pageOf(
+  core: Core,
+  visit: Visit,
+  folder: Folder,
+  order: Order,
+  after: string,
+): Promise<Listing<Open & Name> | undefined> {
+  const purpose = JSON.stringify([visit.asker.id, folder.path]);
+  const [given = '', sealed] = after.split('/');
+  const stop = sealed === undefined ? undefined : await unseal(core, purpose, sealed);
+  const [last = given, ...deeper] = stop ?? [];
+  let at = last === '' ? 0 : order.indexAfter(last);
+  if (deeper.length > 0 && at > 0 && order.markAt(at - 1) === last) at--;
+
+  const walk = new Walk(core, visit, new PagePatience());
+  const entries: (Open & Name)[] = [];
+  for (let shown = given; at < order.names.length; at++) {
+    const name = order.names[at] as Name;
+    const found = await walk.look(folder, name, deeper.length > 0 && order.markAt(at) === last ? deeper : []);
+    if (!found) continue;
+    if ('way' in found)
+      return { entries, next: `${shown}/${await seal(core, purpose, [order.markAt(at), ...found.way])}` };
+    if (entries.length === PAGE_SIZE) return { entries, next: shown };
+    entries.push({ ...name, ...found });
+    shown = order.markAt(at);
+    if (walk.patience.isOver && at < order.names.length - 1)
+      return { entries, next: `${shown}/${await seal(core, purpose, [shown])}` };
+  }
+  if (entries.length > 0) return { entries, next: undefined };
+  // Asked last, so that no page pays again for the hidden names before it. Short pages end in an empty one.
+  const listed = await isListed(core, visit, folder, stop ? new NoPatience() : walk.patience);
+  return listed ? { entries, next: undefined } : undefined;
+}
+
+/** One page of exactly what this subject could GET, behind `after`. Nothing if it is not listed. */
 export async function listFolder(
   core: Core,
   visit: Visit,
@@ -89,14 +110,6 @@ export async function listFolder(
   after: string,
 ): Promise<Listing | undefined> {
   if (!mayList(core, visit)) return undefined;
-  const names = await namesIn(core, folder);
-  const lister = new Lister(core, visit);
-  const entries: ListedEntry[] = [];
-  for (let at = after === '' ? 0 : indexAfter(names, after); at < names.length; at++) {
-    const entry = await lister.entry(folder, names[at] as Name, new Set());
-    if (entry && entries.length === PAGE_SIZE) return { entries, more: true };
-    if (entry) entries.push(entry);
-  }
-  // Asked last, so that no page pays again for the hidden names before it.
-  return entries.length > 0 || (await isListed(core, visit, folder)) ? { entries, more: false } : undefined;
+  const page = await pageOf(core, visit, folder, await byName(core, folder), after);
+  return page && { entries: page.entries.map(entryOf), next: page.next };
 }
