@@ -33,8 +33,9 @@ describe('properties selected from content', () => {
 
   test('are parsed once for a version, and not at all when the policies settle it', async () => {
     const library = await site(content);
+    const { pool, properties } = coreOf(library.cbac);
+    properties.index.filling.stop();
     await sleep(50);
-    const { pool } = coreOf(library.cbac);
     expect([await library.status('/held.xml', 'secretary1'), await library.status('/held.xml')]).toEqual([
       200, 401,
     ]);
@@ -71,7 +72,7 @@ describe('properties selected from content', () => {
       jest
         .spyOn(fs, 'createReadStream')
         .mockImplementationOnce((file, options) => (change(file, theirs), createReadStream(file, options)));
-      await library.get('/mine.xml', 'student1').expect(403);
+      await library.get('/mine.xml', 'student1').set('Range', 'bytes=0-').expect(403);
     });
   });
 });
