@@ -35,6 +35,8 @@ export interface Limits {
   inFlightBytes?: number;
   parseBytes: number;
   parseMs: number;
+  /** In one patch. Default: 1,000. */
+  patchOperations?: number;
   cacheBytes: number;
   loginFailures: number;
   addressFailures: number;
@@ -207,6 +209,17 @@ export interface Access {
     content: Uint8Array | string,
     conditions?: Conditions,
   ): Promise<{ created: boolean; etag: string }>;
+  /**
+   * As PATCH, with an XML Patch. The ETags are those that `read` gives.
+   *
+   * @example
+   * await me.patch('notes/a.xml', '<diff><remove sel="note/draft"/></diff>', { ifMatch: etag });
+   */
+  patch(
+    path: string,
+    patch: Uint8Array | string,
+    conditions?: Pick<Conditions, 'ifMatch'>,
+  ): Promise<{ etag: string }>;
   /**
    * As DELETE.
    *

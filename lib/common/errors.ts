@@ -74,6 +74,9 @@ export class Refusal extends CbacError {
       readonly faults?: readonly { line?: number; message: string }[];
       readonly limit?: string;
       readonly retrySeconds?: number;
+      /** Of a patch: the operation, counted from 1, and the error's name in RFC 5261. */
+      readonly operation?: number;
+      readonly error?: string;
     } = {},
   ) {
     super(extra.limit ? 'ERR_CBAC_LIMIT' : 'ERR_CBAC_REFUSED', detail);

@@ -4,6 +4,7 @@ import { Refusal } from '../common/errors';
 import { checkOptions, either, is, isObject, oneOf, optionError, required } from '../common/option-checks';
 import { cleanPath } from '../documents/folder';
 import type { Core } from '../library/core';
+import { PATCH } from '../library/patch';
 import { admitWhole, isGrantedWhole } from '../library/permit';
 import { admitListing, admitRead, bytesOf, etagOfReading } from '../library/read';
 import { whileChanging } from '../library/rule';
@@ -121,6 +122,12 @@ export function accessOf(core: Core, who: Request | Vouched): Access {
         change(caller, PUT, { path, conditions, body }),
       );
       return { created, etag };
+    },
+    async patch(given, content, conditions = {}) {
+      checkOptions('patch()', conditions, { ifMatch: CONDITION });
+      const body = contentOf(core, content);
+      const { etag } = await call(given, (caller, path) => change(caller, PATCH, { path, conditions, body }));
+      return { etag };
     },
     async remove(given, conditions = {}) {
       checkOptions('remove()', conditions, { ifMatch: CONDITION });

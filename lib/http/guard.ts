@@ -1,6 +1,7 @@
 import type { Request, RequestHandler } from 'express';
 import type { Preconditions } from '../library/conditions';
 import type { Core } from '../library/core';
+import { PATCH } from '../library/patch';
 import { admitRead } from '../library/read';
 import { whileChanging } from '../library/rule';
 import { change, DELETE, PUT } from '../library/write';
@@ -10,6 +11,8 @@ import { exchangeOf, guarded, type Exchange } from './exchange';
 import { redirectToListing, sendListing } from './folders';
 import { encodePath, mountOf, queryOf } from './headers';
 import { retrieve } from './retrieval';
+
+const PATCH_TYPE = 'application/xml-patch+xml';
 
 function get(exchange: Exchange): Promise<void> {
   const { core, req, path } = exchange;
@@ -41,6 +44,20 @@ async function put(exchange: Exchange): Promise<void> {
   res.status(written.created ? 201 : 204).end();
 }
 
+async function patch(exchange: Exchange): Promise<void> {
+  const { req, res, path } = exchange;
+  const isPatch = req.headers['content-type']?.split(';')[0]?.trim().toLowerCase() === PATCH_TYPE;
+  const unsupported = (): never => {
+    const detail = `Send an XML Patch, with "Content-Type: ${PATCH_TYPE}".`;
+    throw new HttpRefusal('unsupported', detail, { 'Accept-Patch': PATCH_TYPE });
+  };
+  const { etag } = await withBody(exchange, (body) =>
+    change(exchange, PATCH, { path, conditions: conditionsOf(req), body: isPatch ? body : unsupported }),
+  );
+  res.setHeader('ETag', etag);
+  res.status(204).end();
+}
+
 async function remove(exchange: Exchange): Promise<void> {
   const { req, res, path } = exchange;
   await change(exchange, DELETE, { path, conditions: conditionsOf(req) });
@@ -51,6 +68,7 @@ const METHODS = new Map([
   ['GET', get],
   ['HEAD', get],
   ['PUT', put],
+  ['PATCH', patch],
   ['DELETE', remove],
 ]);
 

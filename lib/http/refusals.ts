@@ -36,7 +36,9 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
   const { message: detail, extra } = refusal;
   const { cookies, challenges, loginUrl } = core.authenticator;
   // Nobody can log out of a browser's own prompt, which even a refused image would open.
-  const hasForm = cookies && (isBrowser(req) || 'sec-fetch-dest' in req.headers || /^image\//.test(req.headers.accept ?? ''));
+  const hasForm =
+    cookies &&
+    (isBrowser(req) || 'sec-fetch-dest' in req.headers || /^image\//.test(req.headers.accept ?? ''));
   const { status, headers } = answerTo(refusal, hasForm ? NO_PROMPT : challenges);
   if (refusal.kind === 'login-needed' && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
     return res.redirect(302, loginUrlFor(loginUrl, req));
@@ -45,6 +47,7 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
   for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
   if (isBrowser(req)) return sendErrorPage(core, req, res, refusal);
   const title = STATUS_CODES[status] ?? 'Error';
-  const problem = { type: 'about:blank', title, status, detail, limit: extra.limit, faults: extra.faults };
+  const { limit, faults, operation, error: named } = extra;
+  const problem = { type: 'about:blank', title, status, detail, limit, faults, operation, error: named };
   sendText(res, 'application/problem+json', JSON.stringify(problem));
 }

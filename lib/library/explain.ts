@@ -14,6 +14,7 @@ import type { Warehouse } from '../warehouse/load';
 import { policyIds, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './rule';
 import type { Core } from './core';
 import { isListed } from './listing';
+import { partialWriteReason } from './patch-rule';
 import type { Visit } from './visit';
 import { checkVouched, IP } from './vouched';
 
@@ -66,8 +67,8 @@ function reasonFor({ asker }: Visit, target: Target | undefined, ruling: Ruling)
   if ('lockedOut' in asker) return `The account is ${asker.lockedOut}, so it is denied everything.`;
   if (!target) return 'The path lies outside the documents folder, or has a name that begins with a dot.';
   if (!ruling.filing) return 'The file has no topic in the catalog, so it is denied to everyone.';
-  if (ruling.unreadable)
-    return 'Replacing or deleting a document also needs a whole read of it, and that is not granted.';
+  if (ruling.outcome === 'partial' && ruling.request?.mode === 'write') return partialWriteReason(ruling, ids);
+  if (ruling.unreadable) return 'Changing a document also needs a read of it, and that is not granted.';
   if (ruling.outcome === 'partial') return `Parts of it are readable, by ${ids}.`;
   if (ruling.outcome === 'granted')
     return `Allowed by ${ids}${target.kind === 'file' ? '' : ', though there is no such file'}.`;

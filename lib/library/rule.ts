@@ -9,6 +9,7 @@ import type { Values } from '../policy/properties';
 import { setsRules } from '../policy/rule-files';
 import type { Mode, Outcome } from '../types';
 import type { Core } from './core';
+import { ruleOnWriteParts } from './patch-rule';
 import type { Visit } from './visit';
 
 /** What a request would get. Requests, listings and `explain` all get theirs from here. */
@@ -23,9 +24,13 @@ export interface Ruling {
   readonly view?: View['body'];
   /** What that was made by. */
   readonly rights?: Rights;
+  /** In a recipe, the policy of each of those rules. */
+  readonly parts?: readonly Entry[];
+  /** For a write that is allowed whole but for some protected nodes, their digest. */
+  readonly protection?: string;
   /** Whether the file's content took part. */
   readonly examined?: boolean;
-  /** For a write that failed only for want of this read. */
+  /** For a write that is limited, or failed, for want of this read. */
   readonly unreadable?: Ruling;
 }
 
@@ -51,6 +56,8 @@ export interface RuleOptions {
   readonly values?: Values;
   /** Asks for a `view` even where nothing is removed. */
   readonly expand?: boolean;
+  /** Evaluates no part: where there are any, the outcome is `partial`, and `rights` has them. */
+  readonly recipe?: boolean;
 }
 
 /** What the policies on a path say, before any file is looked at. */
@@ -92,25 +99,29 @@ export function rightsOf({ entry: whole, parts }: Decision): Rights | undefined 
   return { whole: whole !== undefined, rules };
 }
 
+function recipeOf(decision: Decision): Ruling {
+  const { entry: whole, parts } = decision;
+  const rights = rightsOf(decision);
+  const entries = parts.map(({ entry }) => entry);
+  if (rights) return { outcome: 'partial', entries: whole ? [whole] : [], rights, parts: entries };
+  return { outcome: 'denied', entries: entries.filter((_, at) => !parts[at]?.xpaths).slice(0, 1) };
+}
+
 async function applyParts(
   { contents }: Judge,
   document: Cataloged<Target>,
   decision: Decision,
+  mode: Mode,
   expand: boolean,
 ): Promise<Ruling> {
   const [{ entry: whole, parts }, { target }] = [decision, document];
   if (target.kind !== 'file' || !(await contents.isXml(target))) {
     return whole ? { outcome: 'granted', entries: [whole] } : UNREACHABLE;
   }
-  const rights = rightsOf(decision);
-  if (!rights)
-    return {
-      outcome: 'denied',
-      entries: parts
-        .filter(({ xpaths }) => !xpaths)
-        .slice(0, 1)
-        .map(({ entry }) => entry),
-    };
+  const recipe = recipeOf(decision);
+  const { rights } = recipe;
+  if (!rights) return recipe;
+  if (mode === 'write') return ruleOnWriteParts(contents, { ...document, target }, recipe, rights);
   const { outcome, effective, body } = await viewOf(contents, { ...document, target }, { ...rights, expand });
   const took = parts.filter((_, at) => effective[at]).map(({ entry }) => entry);
   const entries = outcome === 'denied' ? denies(took) : whole ? [whole, ...took] : took;
@@ -127,7 +138,7 @@ export async function rule(
   visit: Visit,
   mode: Mode,
   target: Target,
-  { values, expand = false }: RuleOptions = {},
+  { values, expand = false, recipe = false }: RuleOptions = {},
 ): Promise<Ruling> {
   const { catalog } = visit.warehouse;
   const first = hear(visit, mode, target.path, values);
@@ -142,18 +153,18 @@ export async function rule(
     const outcome = decision.verdict === 'granted' ? 'granted' : 'denied';
     return { outcome, entries: decision.entry ? [decision.entry] : [], filing, request, examined };
   }
-  const parted = await applyParts(judge, document, decision, expand);
-  const { outcome, entries, view, rights } = parted;
-  return { outcome, entries, filing, request, view, rights, examined: examined || parted.examined };
+  const parted = recipe ? recipeOf(decision) : await applyParts(judge, document, decision, mode, expand);
+  return { ...parted, filing, request, examined: examined || parted.examined };
 }
 
-/** A write on what is stored now. Nobody erases what they cannot see. */
+/** A write on what is stored now. Nobody erases what they cannot see: with a view, they can only patch. */
 export async function ruleOnStored(judge: Judge, visit: Visit, target: Target): Promise<Ruling> {
   const write = await rule(judge, visit, 'write', target);
   if (write.outcome === 'denied' || target.kind !== 'file') return write;
   const read = await rule(judge, visit, 'read', target);
   if (read.outcome === 'granted') return write;
-  return { ...write, outcome: 'denied', entries: denies(read.entries), unreadable: read };
+  const entries = [...(read.outcome === 'partial' ? write.entries : []), ...denies(read.entries)];
+  return { ...write, outcome: read.outcome, entries, unreadable: read };
 }
 
 export function policyIds({ entries }: Ruling): string[] {

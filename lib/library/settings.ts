@@ -43,10 +43,11 @@ export interface Settings {
 const MiB = 1024 * 1024;
 /** Each may hold a parsed document, so memory bounds their number before the cores of a large machine do. */
 const MOST_WORKERS = 8;
-const LIMITS: Limits = {
+const LIMITS: Omit<Required<Limits>, 'inFlightBytes'> = {
   uploadBytes: 32 * MiB,
   parseBytes: 128 * MiB,
   parseMs: 20_000,
+  patchOperations: 1000,
   cacheBytes: 128 * MiB,
   loginFailures: 10,
   addressFailures: 100,
@@ -111,6 +112,7 @@ const LIMIT_RULES: Record<keyof Limits, Rule> = {
   inFlightBytes: wholeNumber(1),
   parseBytes: wholeNumber(1),
   parseMs: milliseconds(1),
+  patchOperations: wholeNumber(1),
   cacheBytes: wholeNumber(0),
   loginFailures: wholeNumber(1),
   addressFailures: wholeNumber(1),

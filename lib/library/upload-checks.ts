@@ -56,7 +56,7 @@ export function isCatalogSchema({ folders, documents }: Catalog, path: string): 
   );
 }
 
-async function examineUpload(
+export async function examineUpload(
   asking: Asking,
   target: Target,
   filing: Filing,
@@ -79,7 +79,7 @@ async function examineUpload(
   return { values: withContent(filing, value.selection), faults: value.faults };
 }
 
-/** Whether the asker may store these bytes. What makes them invalid is only returned: it is for a writer who may. */
+/** The recipe of the asker's right to store these bytes. What makes them invalid is only returned: it is for a writer who may. */
 export async function judgeNewVersion(
   asking: Asking,
   target: Target,
@@ -89,7 +89,7 @@ export async function judgeNewVersion(
   const filing = topicSearch(visit.warehouse.catalog, target.path);
   if (!filing) return { ruling: UNREACHABLE };
   const { values, faults } = await examineUpload(asking, target, filing, bytes);
-  const ruling = await rule(core, visit, 'write', target, { values });
+  const ruling = await rule(core, visit, 'write', target, { values, recipe: true });
   return { ruling, refusal: faults.length > 0 ? invalid(faults) : undefined };
 }
 

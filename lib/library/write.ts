@@ -1,10 +1,11 @@
 import { CbacError, hasCode, messageOf, quote, Refusal } from '../common/errors';
-import { FileChanged, type Target } from '../documents/folder';
+import { FileChanged, type StoredFile, type Target } from '../documents/folder';
 import { removeDocument, storeDocument, whileWriting } from '../documents/write';
 import { setsRules } from '../policy/rule-files';
 import { worksOf } from '../policy/works';
 import { checkPreconditions, etagOf, type Preconditions } from './conditions';
 import type { Core } from './core';
+import { forDelete, forPut, ruleOnReplacement } from './patch-protected';
 import { noSuchDocument } from './read';
 import { enforce } from './record';
 import { couldAllow, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './rule';
@@ -23,6 +24,8 @@ export interface NewVersion {
   readonly ruling: Ruling;
   /** Absent: the file is removed. */
   readonly bytes?: Buffer;
+  /** What the writer's next read gives, if not the stored bytes' own. */
+  readonly etag?: string;
   /** The link that is removed in the place of its target. */
   readonly link?: Target;
 }
@@ -31,6 +34,8 @@ export interface NewVersion {
 export interface Way {
   /** Whether the asker may change what is stored at `target`, which may be missing. Nothing: the body will tell. */
   judge(asking: Asking, target: Target): Promise<Ruling | undefined>;
+  /** What conditions are compared with, if not the ETag of the stored bytes. */
+  etagOf?(asking: Asking, target: StoredFile): Promise<string>;
   /** Refuses unless the new version is valid and the asker may store it. It may be called again. */
   make(asking: Asking, stored: Stored, body: Buffer, path: string): Promise<NewVersion>;
 }
@@ -43,7 +48,7 @@ export interface Stored {
 export interface Written {
   readonly path: string;
   readonly created: boolean;
-  /** Of the stored bytes; empty after a removal. */
+  /** As the writer would read it; empty after a removal. */
   readonly etag: string;
 }
 
@@ -64,14 +69,14 @@ export const PUT: Way = {
     if (isNew && /\p{Cc}/u.test(target.path))
       throw new Refusal('malformed', 'A name in the path holds a control character.');
     if (isNew) return undefined;
-    const ruling = await ruleOnStored(core, visit, target);
+    const ruling = forPut(await ruleOnStored(core, visit, target));
     if (ruling.outcome === 'granted' && target.path.endsWith('/')) throw new Refusal('conflict', CONFLICT);
     return ruling;
   },
   async make(asking, { target, ruling: stored }, bytes) {
     if (stored) requireGrant(asking, target.path, stored);
-    const { ruling, refusal } = await judgeNewVersion(asking, target, bytes);
-    requireGrant(asking, target.path, ruling);
+    const { ruling: recipe, refusal } = await judgeNewVersion(asking, target, bytes);
+    const ruling = await ruleOnReplacement(asking, target, stored, recipe, bytes);
     if (refusal) throw refusal;
     await checkSameDtd(asking, target, bytes);
     return { ruling, bytes };
@@ -79,7 +84,7 @@ export const PUT: Way = {
 };
 
 export const DELETE: Way = {
-  judge: ({ core, visit }, target) => ruleOnStored(core, visit, target),
+  judge: async ({ core, visit }, target) => forDelete(await ruleOnStored(core, visit, target)),
   async make(asking, { target, ruling = UNREACHABLE }, _body, path) {
     const { core, visit } = asking;
     requireGrant(asking, target.path, ruling);
@@ -105,10 +110,10 @@ async function judgeStored(asking: Asking, way: Way, { path, conditions }: Order
   const target: Target = isFolder ? { ...place, kind: 'missing', path: `${place.path}/` } : place;
   const ruling = await way.judge(asking, target);
   if (ruling?.outcome === 'denied') enforce(asking, 'write', place.path, ruling);
-  checkPreconditions(
-    conditions,
-    target.kind === 'file' ? { etag: etagOf(target.version), modified: target.stats.mtime } : undefined,
-  );
+  if (Object.values(conditions).every((one) => one === undefined)) return { target, ruling };
+  const stored = target.kind === 'file' ? target : undefined;
+  const etag = stored && ((await way.etagOf?.(asking, stored)) ?? etagOf(stored.version));
+  checkPreconditions(conditions, stored && etag ? { etag, modified: stored.stats.mtime } : undefined);
   return { target, ruling };
 }
 
@@ -172,7 +177,7 @@ export async function change(caller: Caller, way: Way, order: Order): Promise<Wr
       try {
         const etag = bytes ? etagOf(await storeDocument(core.documents, target, bytes)) : '';
         if (!bytes) await removeDocument(core.documents, target, link);
-        return { path: link.path, created: target.kind === 'missing', etag };
+        return { path: link.path, created: target.kind === 'missing', etag: planned.etag ?? etag };
       } finally {
         const { catalog } = asking.visit.warehouse;
         if (setsRules(catalog, link.path) || worksOf(catalog, link.path).length > 0)
