@@ -112,7 +112,7 @@ export function accessOf(core: Core, who: Request | Vouched): Access {
         const above = cleanPath(given)?.replace(/.$/s, '$&/');
         for (const entry of page.entries)
           yield { ...entry, path: `${above}${entry.name}${entry.kind === 'folder' ? '/' : ''}` };
-        after = page.more ? page.entries.at(-1)?.name : undefined;
+        after = page.next;
       }
     },
     async write(given, content, conditions = {}) {

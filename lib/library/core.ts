@@ -19,7 +19,7 @@ import { FolderUsers } from '../warehouse/folder-users';
 import { treeParser } from '../warehouse/formats/tree';
 import { IdleJob } from '../warehouse/idle-job';
 import { LiveWarehouse } from '../warehouse/live';
-import type { LoadTools } from '../warehouse/load';
+import type { LoadTools, Warehouse } from '../warehouse/load';
 import { OPEN, type UserStore, type WarehouseStore } from '../warehouse/store';
 import { Budget } from './budget';
 import { Clock } from './clock';
@@ -77,7 +77,8 @@ export class Core {
     this.recentFiles = new RecentFiles(folder);
     this.muchRead = new MuchRead(memory, folder.pace);
     this.contents = new Contents({ folder, pool, memory, parseBytes: limits.parseBytes, report });
-    this.properties = new Properties(this.contents);
+    this.properties = new Properties(this.contents, passive ? undefined : settings.state);
+    this.onClose.push(() => this.properties.close());
 
     const parse = treeParser((text) => parseInWorker(this.#warehousePool, text));
     const tools = (this.tools = {
@@ -111,7 +112,8 @@ export class Core {
     if (!workerFile('worker', 'main.mjs'))
       queueMicrotask(() => report(new CbacError('ERR_CBAC_OPTION', BUNDLED)));
     let starting = true;
-    const loaded = async ({ revision }: { revision: string }): Promise<void> => {
+    const loaded = async ({ revision, catalog }: Warehouse): Promise<void> => {
+      if (!this.closed) this.properties.follow(catalog);
       const announce = !starting;
       await this.#save(false);
       if (announce) this.events.emit('reload', { revision });
