@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { quote } from '../common/errors';
 import { explain } from '../library/explain';
+import { topicSearch } from '../policy/catalog';
+import { covers } from '../policy/coverage';
 import type { Policy } from '../policy/policies';
 import type { Explanation, PolicyResult, Question, ShownValue } from '../types';
 import type { Warehouse } from '../warehouse/load';
@@ -8,7 +10,6 @@ import { exitWithFaults } from './exit';
 import { credentialsFlag, dateFlag, ipFlag, modeFlag, userFlag } from './flags';
 import { globalsOf, withDocuments } from './open';
 import { harmless, note, paint, placeOf, printJson, printPainted, withExamples } from './output';
-import { liesOn } from '../analysis/scope';
 import { warnOfStranger } from './strangers';
 
 const COLOURS = { granted: 'green', partial: 'yellow', denied: 'red' } as const;
@@ -37,6 +38,8 @@ function policyLines(tried: PolicyResult, policy: Policy | undefined): string[] 
   const where = [mode, `as ${credential}`, ...(policy ? [placeOf(policy.origin)] : [])].join(', ');
   const details = [
     ...(description ? [description] : []),
+    ...(tried.topic === undefined ? [] : [`on       the topic ${tried.topic}`]),
+    ...(tried.instances === undefined ? [] : [`on       the instances of ${tried.instances}`]),
     ...(part === undefined ? [] : [`part     ${part}`]),
     // Without it, the "not" and "or" around the tests would be out of sight.
     ...(policy?.condition && tests.at(-1)?.test !== policy.condition.text
@@ -55,12 +58,12 @@ function policyLines(tried: PolicyResult, policy: Policy | undefined): string[] 
 
 /** The allows on this file that are for credentials which the subject lacks. */
 function othersLines({ catalog, policies }: Warehouse, answer: Explanation): string[] {
-  const topic = catalog.topics.get(answer.topic ?? '');
-  if (!topic || answer.outcome !== 'denied' || answer.credentials.length === 0) return [];
+  const filing = answer.topic === null ? undefined : topicSearch(catalog, answer.path);
+  if (!filing || answer.outcome !== 'denied' || answer.credentials.length === 0) return [];
   const tried = new Set(answer.considered.map(({ id }) => id));
   const others = policies
     .filter((policy) => policy.effect === 'allow' && policy.modes.includes(answer.mode))
-    .filter((policy) => liesOn(policy, answer.path, topic) && !tried.has(policy.id))
+    .filter((policy) => covers(policy, answer.path, filing) && !tried.has(policy.id))
     .map(({ id, type }) => `${id} (${type.name})`);
   if (others.length === 0) return [];
   const more = others.length > MOST_OTHERS ? `, and ${others.length - MOST_OTHERS} more` : '';
@@ -74,7 +77,7 @@ function printExplanation(warehouse: Warehouse, answer: Explanation): void {
     `request     ${mode} ${path}`,
     `user        ${user ?? '(anonymous)'}`,
     ...credentials.map((credential) => `credential  ${credentialText(credential)}`),
-    `topic       ${topic ?? '(none)'}`,
+    `topic       ${[...(warehouse.catalog.topics.get(topic ?? '')?.lineage ?? ['(none)'])].join(', which extends ')}`,
   ];
   printPainted([
     `${paint(COLOURS[outcome], outcome)}: ${harmless(reason)}`,

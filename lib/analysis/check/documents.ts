@@ -6,8 +6,7 @@ import type { Failure, Selection } from '../../documents/jobs';
 import { isSchemaFile, isXmlByName } from '../../documents/kinds';
 import type { Core } from '../../library/core';
 import { isCatalogSchema } from '../../library/upload-checks';
-import { topicSearch } from '../../policy/catalog';
-import { parseHeld } from '../../policy/properties';
+import { parseContent, topicSearch } from '../../policy/catalog';
 import type { Warehouse } from '../../warehouse/load';
 import { filesUnder } from '../../documents/walk';
 import type { Filed, Finding, Library } from './finding';
@@ -50,7 +49,7 @@ export async function fileDocuments(
 function unknownProperties(file: string, { filing }: Filed, selection: Selection): Finding[] {
   return filing.selected.flatMap((property, at): Finding[] => {
     try {
-      parseHeld(property, selection[at] ?? []);
+      parseContent(property, selection[at] ?? []);
       return [];
     } catch (error) {
       if (!(error instanceof Mistake)) throw error;

@@ -15,6 +15,7 @@ import { shellWord } from '../../common/shell';
 import { counted } from '../../common/words';
 import { DocumentFolder } from '../../documents/folder';
 import { settingsOf, type Settings } from '../../library/settings';
+import { editorSchemas, withSchemaLink } from '../../warehouse/editor-schemas';
 import { CATALOG_FILE, TYPES_FILE } from '../../warehouse/folder-store';
 import { WrongCall } from '../exit';
 import { filesUnder } from '../../documents/walk';
@@ -57,23 +58,27 @@ async function writeWarehouse(maker: Maker, warehouse: string, documents: Docume
     (existsSync(warehouse) ? readdirSync(warehouse) : []).map((name) => [name.toLowerCase(), name]),
   );
   const fileOf = (name: string): string => join(warehouse, present.get(name) ?? name);
-  const wroteTypes = maker.file(fileOf(TYPES_FILE), STARTER_TYPES);
+  const wroteTypes = maker.file(fileOf(TYPES_FILE), withSchemaLink(STARTER_TYPES));
   if (present.has(CATALOG_FILE)) {
     maker.kept.push(fileOf(CATALOG_FILE));
     return wroteTypes;
   }
   const files = filesUnder(documents, noteWarning);
   const [topics, dtds] = [starterTopics(documents, files), await surveyDtds(documents, files)];
-  maker.file(fileOf(CATALOG_FILE), starterCatalog(topics, dtds));
+  maker.file(fileOf(CATALOG_FILE), withSchemaLink(starterCatalog(topics, dtds)));
+  for (const [path, content] of editorSchemas()) maker.file(join(warehouse, path), content);
   if (dtds.lost[0] !== undefined) {
     note(
       `warning: no DTD was found for ${counted(dtds.lost.length, 'document')}, such as ${quote(dtds.lost[0])}. See schema="none" in ${CATALOG_FILE}.`,
     );
   }
   if (!wroteTypes || present.has('policies')) return true;
-  maker.file(join(warehouse, 'policies', 'starter.xml'), starterPolicies(topics[0]?.name ?? '*'));
+  maker.file(
+    join(warehouse, 'policies', 'starter.xml'),
+    withSchemaLink(starterPolicies(topics[0]?.name ?? '*')),
+  );
   const sample = files.find(({ path }) => /\.xml$/i.test(path) && fitsXml(path));
-  if (sample) maker.file(join(fileOf('tests'), 'starter.xml'), starterTests(sample.path));
+  if (sample) maker.file(join(fileOf('tests'), 'starter.xml'), withSchemaLink(starterTests(sample.path)));
   return true;
 }
 
