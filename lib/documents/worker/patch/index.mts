@@ -30,6 +30,7 @@ interface Version {
 interface Edited extends Pick<Version, 'read' | 'write'> {
   readonly stored: StoredText;
   readonly top: Piece;
+  readonly bytes: Buffer;
   readonly operations: number;
 }
 
@@ -70,7 +71,7 @@ function editStored(input: PatchInput, stored: StoredText, { opened, read, write
     const editor = { top, view, markup: new Markup(stored), guardsIncludes };
     for (const operation of operations) inOperation(operation.number, () => edit(editor, operation));
   });
-  return { stored, top, operations: operations.length, read, write };
+  return { stored, top, bytes: stored.join(print(top)), operations: operations.length, read, write };
 }
 
 function judgeResult(
@@ -96,7 +97,7 @@ function judgeResult(
 
 function finish(input: PatchInput, edited: Edited): Applied {
   const { before, after, xpaths } = input;
-  const bytes = edited.stored.join(print(edited.top));
+  const { bytes } = edited;
   const applied = {
     bytes,
     operations: edited.operations,

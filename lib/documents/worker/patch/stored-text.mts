@@ -1,5 +1,6 @@
 import iconv from 'iconv-lite';
 import { decodeAs, encodingOf } from '../../../common/decode.js';
+import { conflict } from './faults.mjs';
 
 /** A stretch of the stored text, which keeps its bytes; or new text. */
 export type Part = readonly [start: number, end: number] | string;
@@ -7,13 +8,15 @@ export type Part = readonly [start: number, end: number] | string;
 const BYTE_ORDER_MARK = '\uFEFF';
 const isAscii = (text: string): boolean => !/[^\0-\x7f]/.test(text);
 
+/** iconv-lite comes second: it loses half of a surrogate pair that a short chunk completes. */
 function decoderFor(encoding: string): (bytes: Buffer) => string {
-  if (iconv.encodingExists(encoding)) {
+  try {
+    const decoder = new TextDecoder(encoding);
+    return (bytes) => decoder.decode(bytes, { stream: true });
+  } catch {
     const decoder = iconv.getDecoder(encoding);
     return (bytes) => decoder.write(bytes);
   }
-  const decoder = new TextDecoder(encoding);
-  return (bytes) => decoder.decode(bytes, { stream: true });
 }
 
 /** A file as it is written, line ends and all, and how more is written in its manner. */
@@ -51,7 +54,11 @@ export class StoredText {
         ? this.#encode(part)
         : this.bytes.subarray(offsetOf(part[0]), offsetOf(part[1])),
     );
-    return Buffer.concat([this.bytes.subarray(0, first), ...chunks]);
+    const joined = Buffer.concat([this.bytes.subarray(0, first), ...chunks]);
+    if (this.#isUnicode) return joined;
+    const meant = parts.map((part) => (typeof part === 'string' ? part : this.text.slice(...part)));
+    if (decodeAs(joined, this.encoding) === meant.join('')) return joined;
+    throw conflict('invalid-character-set', "the change cannot be made in the document's encoding");
   }
 
   #encode(text: string): Buffer {

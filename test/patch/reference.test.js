@@ -1,0 +1,7 @@
+const { compareWithReference } = require('./random');
+
+test(
+  'a patch gets the verdict and the bytes that a plain reference gives, and shows nothing hidden',
+  () => compareWithReference(60),
+  300_000,
+);
