@@ -15,16 +15,20 @@ interface Work {
   readonly run: (guard: Guard) => Promise<unknown>;
 }
 
-const PART = '//enrolment[not(@student = $subject.id)]/grade';
+function recordList(bytes: number): string {
+  const record = (n: number): string =>
+    `<record status="${n % 2 ? 'open' : 'closed'}"><data><field>Title ${n}</field><field>${n % 997}</field></data></record>\n`;
+  return `<records>\n${times(Math.ceil(bytes / record(10_000).length), record).join('')}</records>\n`;
+}
 
-const WORKS: Work[] = [
-  {
-    ...{ name: 'building a view', unit: 'kB', usual: 2000 },
+function viewWork(name: string, part: string, documentOf: (bytes: number) => string): Work {
+  return {
+    ...{ name, unit: 'kB', usual: 2000 },
     write(repository, size) {
-      repository.write('documents/topic0/list.xml', courseList(size * 1000));
+      repository.write('documents/topic0/list.xml', documentOf(size * 1000));
       repository.writePolicies('main', [
         '<allow id="all" type="member" mode="read" topic="*"/>',
-        `<deny id="grades" type="member" mode="read" topic="*" part="${PART}"/>`,
+        `<deny id="part" type="member" mode="read" topic="*" part="${part}"/>`,
       ]);
     },
     async run({ cbac, core }) {
@@ -32,7 +36,12 @@ const WORKS: Work[] = [
       const { outcome } = await cbac.explain({ user: 'user0', path: 'topic0/list.xml' });
       if (outcome !== 'partial') throw new Error(`The view is ${outcome}.`);
     },
-  },
+  };
+}
+
+const WORKS: Work[] = [
+  viewWork('building a view', '//enrolment[not(@student = $subject.id)]/grade', courseList),
+  viewWork('the same under `//record[…]//field`', "//record[@status = 'closed']//field", recordList),
   {
     ...{ name: 'loading a catalog', unit: 'entries', usual: 2000 },
     write(repository, size) {
