@@ -5,7 +5,7 @@ import { NodeSet } from './node-set.mjs';
 import { addressOf, parentOf, type Node } from './nodes.mjs';
 import { using } from './parse.mjs';
 import { LibxmlXPath, XPathFault } from './parts/libxml-xpath.mjs';
-import { match } from './parts/match.mjs';
+import { Matcher } from './parts/match.mjs';
 import type { Opened } from './xpath.mjs';
 
 /** Which nodes of a document a reader gets. */
@@ -25,9 +25,10 @@ export interface Judged extends Marks, Pick<View, 'outcome' | 'effective'> {}
 /** For each rule, the nodes that it selects. */
 function selectedBy(rules: readonly Rule[], { top, namespaces }: Opened): Node[][] {
   try {
-    return using(new LibxmlXPath(top, namespaces), (engine) =>
-      rules.map(({ xpaths }) => ([] as Node[]).concat(...xpaths.map((xpath) => match(xpath, engine)))),
-    );
+    return using(new LibxmlXPath(top, namespaces), (engine) => {
+      const matcher = new Matcher(engine);
+      return rules.map(({ xpaths }) => ([] as Node[]).concat(...xpaths.map((xpath) => matcher.match(xpath))));
+    });
   } catch (error) {
     if (!(error instanceof XPathFault)) throw error;
     throw failed('xpath', `a part ${error.message}`, 'Mend the "part" of the policies on this document.');

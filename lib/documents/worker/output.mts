@@ -70,7 +70,8 @@ export class Output {
 
   #reserve(size: number): void {
     if (this.length + size < this.#bytes.length) return;
-    const larger = Buffer.allocUnsafeSlow(2 * (this.length + size));
+    // Memory costs nothing until it is written to, but each move writes it all again.
+    const larger = Buffer.allocUnsafeSlow(4 * (this.length + size));
     this.#bytes.copy(larger, 0, 0, this.length);
     this.#bytes = larger;
   }

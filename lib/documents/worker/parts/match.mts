@@ -95,10 +95,19 @@ function byPosition(holds: (node: Node, position: number, size: number) => boole
   };
 }
 
-class Matcher {
+/** Matches XPaths on one document. */
+export class Matcher {
+  /** What each node test finds in the whole document: a deny's two readings begin alike, and so do many parts. */
+  readonly #everywhere = new Map<string, Node[]>();
+
   constructor(readonly xpath: LibxmlXPath) {}
 
-  path(steps: readonly Step[]): Move {
+  /** The nodes that an XPath selects from the document node, each once, in no set order. */
+  match(xpath: string): readonly Node[] {
+    return this.#path(paths.memo(xpath))([this.xpath.top]);
+  }
+
+  #path(steps: readonly Step[]): Move {
     const moves = steps.flatMap((step) =>
       step.kind === 'other'
         ? this.#other(step)
@@ -113,8 +122,13 @@ class Matcher {
 
   #walk({ deep, test }: Walk): Move {
     const [types, named] = [TYPES[test.kind], nameTest(test, this.xpath.namespaces)];
+    const key = `${test.kind} ${test.prefix ?? '*'} ${test.local ?? '*'}`;
     return (nodes) => {
+      const everywhere = deep && nodes.length === 1 && nodes[0] === this.xpath.top;
+      const known = everywhere && this.#everywhere.get(key);
+      if (known) return known;
       const found: Node[] = [];
+      if (everywhere) this.#everywhere.set(key, found);
       for (const node of deep ? outermost(nodes) : nodes) {
         const type = typeOf(node);
         if (type === TYPE.element || type === TYPE.document) gather(node, deep, types, named, found);
@@ -160,12 +174,12 @@ class Matcher {
         return (node) => !holds(node);
       }
       case 'exists': {
-        const follow = this.path(condition.path);
+        const follow = this.#path(condition.path);
         return (node) => follow([node]).length > 0;
       }
       default: {
         const { kind, path, text } = condition;
-        const [follow, isText] = [this.path(path), spells(text)];
+        const [follow, isText] = [this.#path(path), spells(text)];
         const compares = (node: Node): boolean => {
           const address = valueAddressOf(node);
           return (address ? isText(address) : contentOf(node).normalize('NFC') === text) === (kind === '=');
@@ -174,9 +188,4 @@ class Matcher {
       }
     }
   }
-}
-
-/** The nodes that an XPath selects from the document node, each once, in no set order. */
-export function match(xpath: string, engine: LibxmlXPath): Node[] {
-  return new Matcher(engine).path(paths.memo(xpath))([engine.top]);
 }
