@@ -5,20 +5,10 @@ import { replaceFile, withLock } from '../common/atomic';
 import { CbacError, messageOf, Mistake, type Report } from '../common/errors';
 import { statIfPresent, versionOf } from '../common/files';
 import { eachPaced } from '../common/pace';
-import {
-  append,
-  entryOf,
-  sectionOf,
-  unused,
-  usageKey,
-  type ApFile,
-  type Entry,
-  type Usage,
-} from '../policy/ap-files';
-import type { Topic } from '../policy/catalog';
-import { topicsOf } from '../policy/coverage';
+import { unused, type ApFile, type Usage } from '../policy/ap-files';
 import type { CredentialType } from '../policy/credential-types';
 import { reorder, type Strategy } from '../policy/reorder';
+import { buildApFile } from './ap-builder';
 import { readApFile, writeApFile } from './formats/ap-file';
 import { writeCredentialsDtd } from './formats/credentials-dtd';
 import type { ParseTree } from './formats/tree';
@@ -84,25 +74,13 @@ export class ApKeeper {
   async #build(model: Model, type: CredentialType): Promise<ApFile> {
     const before = this.#usages.get(type.name) ?? (await this.#readFile(type.name).catch(() => undefined));
     const usages = new Map<string, Usage>();
-    const byTopic = new Map<Topic, Entry[]>();
-    await eachPaced(model.policies, (policy) => {
-      if (!type.lineage.has(policy.type.name)) return;
-      for (const topic of topicsOf(policy, model.catalog)) {
-        const key = usageKey(policy.id, topic.name, policy.topic !== topic);
-        const usage = before?.get(key) ?? unused();
-        usages.set(key, usage);
-        append(byTopic, topic, entryOf(policy, usage));
-      }
-    });
-    const sections: ApFile['sections'] = Array.from(model.catalog.topics, () => undefined);
-    await eachPaced(byTopic, ([topic, entries]) => {
-      sections[topic.index] = sectionOf(
-        topic,
-        entries.sort((a, b) => a.usage.position - b.usage.position),
-      );
+    const apFile = await buildApFile(model, type, (key) => {
+      const usage = before?.get(key) ?? unused();
+      usages.set(key, usage);
+      return usage;
     });
     this.#usages.set(type.name, usages);
-    return { type, sections };
+    return apFile;
   }
 
   /** One AP file for each type, with the policies that it inherits, in the order last arrived at. */

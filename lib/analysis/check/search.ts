@@ -205,15 +205,21 @@ export function isImpossible(types: Terms['types'], goals: readonly Goal[]): boo
   return !search.solve() && !search.cutShort;
 }
 
+/** As `searchExample`, for a caller to whom none is none. */
+export function findExample(...asked: Parameters<typeof searchExample>): Example | undefined {
+  const example = searchExample(...asked);
+  return example === 'too many' ? undefined : example;
+}
+
 /** Values that could really come about, and that meet all the goals. Finding none proves nothing. */
-export function findExample(
+export function searchExample(
   terms: Required<Terms>,
   goals: readonly Goal[],
   differing?: { readonly property: Property; readonly between: readonly Viewpoint[] },
-): Example | undefined {
+): Example | 'too many' | undefined {
   const search = new Search(terms, goals);
   if (differing) search.differ(differing.property, differing.between);
-  if (!search.solve()) return undefined;
+  if (!search.solve()) return search.cutShort ? 'too many' : undefined;
   const { variables, valueOf } = search;
   const ofDocument = new Set(
     [...variables.all.values()].filter(({ of }) => of === 'document').map((one) => one.property),

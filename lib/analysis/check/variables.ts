@@ -21,7 +21,9 @@ export interface Actor {
 export interface Version {
   /** By slot. `null` leaves a value to be chosen. */
   readonly given?: readonly Held[];
-  /** Versions share their values, except that this one is chosen apart for each label. */
+  /** Versions with different labels share no value. */
+  readonly label?: string;
+  /** Other versions share their values, except that this one is chosen apart for each label. */
   readonly apart?: { readonly slot: number; readonly label: string };
 }
 
@@ -62,7 +64,7 @@ function keyOf(name: Name | 'types', { actor, version }: Viewpoint): string {
   if (!('property' in name)) return name.of === 'id' ? `id ${actor.label}` : name.of;
   const { slot } = name.property;
   if (name.of === 'subject') return `subject ${actor.label} ${slot}`;
-  return `document ${slot} ${version.apart?.slot === slot ? version.apart.label : ''}`;
+  return `document ${slot} ${version.apart?.slot === slot ? version.apart.label : (version.label ?? '')}`;
 }
 
 function fixedValue(name: Name | 'types', { actor, version }: Viewpoint): Variable['fixed'] {

@@ -1,0 +1,121 @@
+import { hasCode } from '../../common/errors';
+import type { Asker } from '../../identity/authenticate';
+import { accountOf, isActive } from '../../identity/credential-mining';
+import { append } from '../../policy/ap-files';
+import type { CredentialType, CredentialTypes } from '../../policy/credential-types';
+import { ANONYMOUS, stranger } from '../../policy/credentials';
+import type { Held, Property } from '../../policy/properties';
+import type { UserRecord } from '../../warehouse/store';
+import { everyone } from '../access';
+import { both, breathe, mapFew, grouped, type Both, type Comparison } from './comparison';
+import { ID, textOf, type Distinctions } from './distinctions';
+
+/** One person, as each warehouse takes them. */
+export type Person = Both<Asker>;
+/** People whom the policies cannot tell apart. They hold the same types. */
+export type Group = readonly [Person, ...Person[]];
+
+export function askerOf(record: UserRecord, types: CredentialTypes, date: string): Asker {
+  const { subject } = accountOf(record, types);
+  return subject && isActive(record, date) ? subject : { id: record.id, lockedOut: 'inactive' };
+}
+
+function typesOf(asker: Asker): CredentialType[] {
+  return 'lockedOut' in asker ? [] : asker.credentials.map(({ type }) => type);
+}
+
+/** The names of the types that someone holds. */
+export function typeNames([before, after]: Person): string[] {
+  return [...new Set([...typesOf(before), ...typesOf(after)].map(({ name }) => name))].sort();
+}
+
+const shapes = new WeakMap<CredentialType, string>();
+
+/** All that a type means to a decision. */
+export function shapeOf(type: CredentialType): string {
+  const shape = shapes.get(type) ?? JSON.stringify([[...type.lineage], [...type.properties.values()]]);
+  shapes.set(type, shape);
+  return shape;
+}
+
+/** Whether the credential types differ at all. */
+export function typesDiffer({ warehouses }: Comparison): boolean {
+  const [before, after] = both((side) => [...warehouses[side].types.values()].map(shapeOf).sort().join());
+  return before !== after;
+}
+
+/** Whether the two warehouses may take this person differently under the same policies. */
+export function isRetyped(person: Person): boolean {
+  const [before, after] = both((side) => typesOf(person[side]).map(shapeOf).join());
+  return before !== after;
+}
+
+/** Anonymous, and everyone whom `access` would list under either warehouse. */
+export async function readPeople(comparison: Comparison): Promise<Person[]> {
+  const { core, warehouses, date, progress } = comparison;
+  const policies = warehouses.flatMap((warehouse) => warehouse.policies);
+  const ids = await everyone(core, { ...warehouses[1], policies });
+  const counter = progress('Reading people', ids.length);
+  // Straight from the store: a server's cache is for those who are logged in.
+  const read = async (id: string): Promise<Person[]> => {
+    try {
+      const record = await core.users.find(id);
+      return [both((side) => (record ? askerOf(record, warehouses[side].types, date) : stranger(id)))];
+    } catch (error) {
+      if (hasCode(error, 'ERR_CBAC_CREDENTIALS')) return [];
+      throw error;
+    } finally {
+      counter.step();
+    }
+  };
+  const people = await mapFew(comparison, ids, read).finally(counter.done);
+  return [[ANONYMOUS, ANONYMOUS], ...people.flat()];
+}
+
+type Describe = (name: string, property: Pick<Property, 'kind'>, held: Held) => string;
+
+function keyOf(person: Person, describe: Describe): string {
+  const sides = person.map((asker) => {
+    if ('lockedOut' in asker) return [];
+    return asker.credentials.map(({ type, exact }) => [
+      type.name,
+      ...Array.from(type.properties.values(), (one) => describe(`subject.${one.name}`, one, exact[one.slot])),
+    ]);
+  });
+  const { id } = person[1];
+  return JSON.stringify([id === undefined, describe(ID, { kind: 'string' }, id), sides]);
+}
+
+/** Sorts people into groups, as finely as the policies on one document call for. */
+export class Crowd {
+  readonly #partitions = new Map<string, Promise<Group[]>>();
+
+  /** `distinctions` covers all the policies that will be asked about. */
+  constructor(
+    readonly comparison: Comparison,
+    readonly people: readonly Person[],
+    readonly distinctions: Distinctions,
+  ) {}
+
+  async #partition(exact: readonly string[]): Promise<Group[]> {
+    const describe: Describe = (name, property, held) =>
+      exact.includes(name) ? textOf(held) : this.distinctions.classOf(name, property, held);
+    const groups = new Map<string, Person[]>();
+    for (const person of this.people) {
+      append(groups, keyOf(person, describe), person);
+      await breathe(this.comparison);
+    }
+    return [...groups.values()] as unknown as Group[];
+  }
+
+  /** Tells apart all values of the `exact` names, and gives each of the `named` a group of their own. */
+  async groups(exact: Iterable<string>, named: ReadonlySet<string>): Promise<Group[]> {
+    const names = [...new Set(exact)].filter((name) => name.startsWith('subject.')).sort();
+    const partition = this.#partitions.get(names.join()) ?? this.#partition(names);
+    this.#partitions.set(names.join(), partition);
+    const groups = await partition;
+    if (named.size === 0) return groups;
+    const nameOf = ([{ id = '' }]: Person): string => (named.has(id) ? id : '');
+    return groups.flatMap((group) => (group.some(nameOf) ? [...grouped(group, nameOf).values()] : [group]));
+  }
+}
