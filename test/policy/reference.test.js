@@ -3,7 +3,7 @@ const { holds } = require('../helpers/random');
 const { site } = require('../helpers/site');
 const { catalogFile, policiesFile, typesFile } = require('../helpers/repository');
 
-// The reference knows one unordered list of policies, and walks the hierarchy each time.
+// The reference knows one unordered list of policies, and walks the hierarchies each time.
 
 const TYPES = ['t0', 't1', 't2', 't3'];
 const USERS = ['u0', 'u1', 'u2'];
@@ -12,8 +12,12 @@ const TOPIC_OF = {
   'a/2.xml': 'a',
   'a/b/3.xml': 'b',
   'a/b/4.xml': 'a',
+  'c/5.xml': 'c',
   'loose.xml': undefined,
 };
+const TOPICS = ['a', 'b', 'c'];
+// The last has a DOCTYPE that names x.dtd, which counts for nothing.
+const SCHEMA_OF = { 'a/2.xml': 'x.dtd', 'a/b/3.xml': 'x.dtd', 'a/b/4.xml': 'y.dtd', 'c/5.xml': undefined };
 const LEVEL_OF = { 'a/1.xml': 1, 'a/2.xml': 2, 'a/b/4.xml': 3 };
 const pick = (values) => fc.constantFrom(...values);
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
@@ -21,7 +25,7 @@ const small = fc.integer({ min: 1, max: 3 });
 const unlessAbsent = (value, test) => (value === undefined ? undefined : test(value));
 
 function descendsFrom(parents, type, ancestor) {
-  for (let at = type; at !== 'anyone'; at = parents[at]) if (at === ancestor) return true;
+  for (let at = type; at && at !== 'anyone'; at = parents[at]) if (at === ancestor) return true;
   return ancestor === 'anyone';
 }
 
@@ -70,7 +74,8 @@ const policy = pick(['anyone', ...TYPES]).chain((type) =>
     user: pick([undefined, undefined, undefined, ...USERS]),
     mode: pick(['read', 'read', 'write', 'read write']),
     object: fc.oneof(
-      pick(['a', 'b', '*']).map((topic) => ({ topic })),
+      pick([...TOPICS, '*']).map((topic) => ({ topic })),
+      pick(['x.dtd', 'y.dtd']).map((instances) => ({ instances })),
       pick(Object.keys(TOPIC_OF)).map((document) => ({ document })),
     ),
     when: maybe(conditions(type !== 'anyone')),
@@ -81,19 +86,23 @@ const world = fc.record({
   parents: fc.record(
     Object.fromEntries(TYPES.map((type, at) => [type, pick(['anyone', ...TYPES.slice(0, at)])])),
   ),
+  above: fc.record({ a: maybe(pick(['b', 'c'])), b: maybe(pick(['c'])) }),
   people: fc.record(Object.fromEntries(USERS.map((id) => [id, fc.array(credential, { maxLength: 2 })]))),
   policies: fc
     .array(policy, { minLength: 4, maxLength: 25 })
     .map((all) => all.map((one, at) => ({ ...one, id: `p${at}` }))),
 });
 
-function reference({ parents, people, policies }, id, mode, path) {
+function reference({ parents, above, people, policies }, id, mode, path) {
   const held = people[id]?.length ? people[id] : [{ type: 'anyone' }];
   const is = (type) => held.some((one) => descendsFrom(parents, one.type, type));
   const truths = ({ type, user, mode: modes, object, when }) => {
     const covers =
-      TOPIC_OF[path] && (object.document === path || ['*', TOPIC_OF[path]].includes(object.topic));
-    if (!covers || !modes.includes(mode) || (user && user !== id)) return [];
+      object.document === path ||
+      object.topic === '*' ||
+      (object.topic && descendsFrom(above, TOPIC_OF[path], object.topic)) ||
+      (object.instances && object.instances === SCHEMA_OF[path]);
+    if (!TOPIC_OF[path] || !covers || !modes.includes(mode) || (user && user !== id)) return [];
     const fitting = held.filter((one) => descendsFrom(parents, one.type, type));
     return fitting.map((one) => (when ? when.truth({ ...one, id, is, level: LEVEL_OF[path] }) : true));
   };
@@ -105,7 +114,21 @@ function reference({ parents, people, policies }, id, mode, path) {
     : { outcome: 'denied', by: denies };
 }
 
-function save(library, { parents, people, policies }) {
+function save(library, { parents, above, people, policies }) {
+  const topic = (name, body) =>
+    `<topic name="${name}"${above[name] ? ` extends="${above[name]}"` : ''}>${body}</topic>`;
+  // The levels come from three places: a document's content, its catalog entry, and nowhere.
+  const catalog = [
+    '<property name="level" kind="integer" select="/d/@level"/>',
+    topic(
+      'a',
+      `<folder path="a"/><document path="a/2.xml" schema="x.dtd"/>
+      <document path="a/b/4.xml" schema="y.dtd"><level>3</level></document>`,
+    ),
+    topic('b', '<folder path="a/b" schema="x.dtd"/>'),
+    topic('c', '<folder path="c"/>'),
+  ];
+  library.write('warehouse/catalog.xml', catalogFile(catalog.join('')));
   const properties =
     '<property name="rank" kind="integer" optional="true"/><property name="tags" many="true"/>';
   const types = TYPES.map(
@@ -130,18 +153,15 @@ test.each(['frequency', 'decay', 'recency'])(
   async (strategy) => {
     const library = await site({
       users: {},
-      // The levels come from three places: a document's content, its catalog entry, and nowhere.
       documents: {
         'a/1.xml': '<d level="1"/>',
         'a/2.xml': '<d level="2"/>',
         'a/b/3.xml': '<d/>',
         'a/b/4.xml': '<d level="1"/>',
+        'c/5.xml': '<!DOCTYPE d SYSTEM "../x.dtd"><d/>',
         'loose.xml': '<d/>',
-      },
-      files: {
-        'warehouse/catalog.xml': catalogFile(`<property name="level" kind="integer" select="/d/@level"/>
-        <topic name="a"><folder path="a"/><document path="a/b/4.xml"><level>3</level></document></topic>
-        <topic name="b"><folder path="a/b"/></topic>`),
+        'x.dtd': '<!ELEMENT d EMPTY>',
+        'y.dtd': '<!ELEMENT d EMPTY>',
       },
       options: { reorder: { strategy } },
     });
@@ -167,7 +187,7 @@ test.each(['frequency', 'decay', 'recency'])(
       }
     }
 
-    await holds([world], 25, async (random) => {
+    await holds([world], 8, async (random) => {
       save(library, random);
       await library.cbac.reload();
       await compare(random, true);

@@ -1,0 +1,4 @@
+// The same properties, on many more cases.
+process.env.RUNS ??= '10';
+require('./reference.test');
+require('../cli/diff-reference.test');
