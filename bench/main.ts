@@ -1,6 +1,7 @@
 import { cpus, totalmem, type } from 'node:os';
 import { parseArgs } from 'node:util';
 import { decisions } from './decisions';
+import { firstViews } from './first-views';
 import { markdown, publish, type Findings } from './kit/report';
 import { growth } from './growth';
 import { memory } from './memory';
@@ -10,7 +11,7 @@ import { strategies } from './strategies';
 import { throughput } from './throughput';
 
 const EXPERIMENTS = new Map<string, (quick: boolean) => Promise<Findings>>(
-  Object.entries({ throughput, decisions, growth, sizes, memory, paper, strategies }),
+  Object.entries({ throughput, 'first-views': firstViews, decisions, growth, sizes, memory, paper, strategies }),
 );
 
 function machine(): Findings {

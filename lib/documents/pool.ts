@@ -9,6 +9,7 @@ export type { Waiter };
 
 const MOST_WAITING = 256;
 const IDLE_MS = 30_000;
+const GROWN_MS = 3000;
 const SMALL_BYTES = 1024 * 1024;
 /** When every worker has been on its job for this long, the spare one is started. */
 const STUCK_MS = 100;
@@ -29,6 +30,8 @@ interface Seat {
   task?: Task;
   /** When its worker began the task. */
   since: number;
+  /** When it last finished a large one. */
+  largeAt?: number;
   timer?: NodeJS.Timeout;
 }
 
@@ -188,12 +191,14 @@ export class WorkerPool {
       seat.ready = true;
       return this.#send(seat);
     }
-    // A WebAssembly heap never shrinks.
-    if (message.grown) return void this.#retire(seat, message.answer);
+    // A WebAssembly heap never shrinks, and is slow to grow: a grown one stays only while large jobs keep coming.
+    if (seat.task?.large) seat.largeAt = performance.now();
+    const idleMs = message.grown ? (seat.largeAt ?? -Infinity) + GROWN_MS - performance.now() : IDLE_MS;
+    if (message.grown && (message.answer.failure || idleMs <= 0)) return void this.#retire(seat, message.answer);
     clearTimeout(seat.timer);
     seat.task?.finish(message.answer);
     seat.task = undefined;
-    seat.timer = setTimeout(() => void this.#retire(seat), IDLE_MS).unref();
+    seat.timer = setTimeout(() => void this.#retire(seat), idleMs).unref();
     this.#dispatch();
   }
 
