@@ -10,6 +10,8 @@ export interface Name {
   readonly name: string;
   /** Neither a folder nor a link, so its path alone can rule it out. */
   readonly plain: boolean;
+  /** A folder itself, not a link to one. */
+  readonly folder: boolean;
 }
 
 const BYTES_PER_NAME = 200;
@@ -20,7 +22,8 @@ async function readNames(file: string): Promise<readonly Name[]> {
   const names: Name[] = [];
   try {
     for await (const entry of await opendir(file, { bufferSize: 512 })) {
-      if (!entry.name.startsWith('.')) names.push({ name: entry.name, plain: entry.isFile() });
+      if (!entry.name.startsWith('.'))
+        names.push({ name: entry.name, plain: entry.isFile(), folder: entry.isDirectory() });
     }
   } catch (error) {
     if (isMissing(error) || hasCode(error, 'EACCES')) return [];

@@ -20,6 +20,18 @@ async function open(repo, options) {
 /** Nothing is kept about a file until its clock has ticked. */
 const settle = () => sleep(30);
 
+/** What a search gives once the index has all that this reader may read, however slow the machine. */
+async function found(reader, query, options) {
+  for (let tries = 0; ; tries++) {
+    const page = await reader.search(query, options);
+    if (!page.building || tries === 10) return page;
+  }
+}
+
+async function paths(reader, query, options) {
+  return (await found(reader, query, options)).results.map(({ path }) => path);
+}
+
 function indexFolders(repo, name) {
   const top = repo.file('state/index');
   const entries = fs.existsSync(top) ? fs.readdirSync(top) : [];
@@ -48,4 +60,4 @@ const MISHAPS = {
   ),
 };
 
-module.exports = { MISHAPS, indexFiles, indexFolders, open, settle };
+module.exports = { MISHAPS, found, indexFolders, open, paths, settle };

@@ -27,6 +27,12 @@ export async function awaitUpTo(ms: number, work: Promise<unknown>): Promise<voi
   );
 }
 
+/** For work that a caller waits on to its end. */
+export async function keepingAlive<T>(work: () => Promise<T>): Promise<T> {
+  const timer = setInterval(() => undefined, 60_000);
+  return work().finally(() => clearInterval(timer));
+}
+
 /** Passes over what the next look at the folder will mend: a file that changed, or workers that are busy. */
 export function passOver(error: unknown): void {
   if (!(error instanceof FileChanged || error instanceof Refusal)) throw error;

@@ -98,7 +98,7 @@ export class SelectionIndex {
     const catalog = this.#catalog as Catalog;
     const selects = (path: string): boolean => Boolean(topicSearch(catalog, path)?.selected.length);
     const found = new Set<string>();
-    for await (const files of survey(contents.options.folder.folder, selects)) {
+    for await (const files of survey(contents.options.folder, selects)) {
       for (const round of roundsOf(files)) {
         if (this.filling.stopped) return;
         for (const { path } of round) found.add(path);

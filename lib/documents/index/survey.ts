@@ -1,10 +1,10 @@
 import { lstat, type Dirent } from 'node:fs';
-import { opendir, realpath } from 'node:fs/promises';
-import { sep } from 'node:path';
+import { opendir } from 'node:fs/promises';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { hasCode } from '../../common/errors';
 import { isMissing } from '../../common/files';
-import { cleanPath, storedFile, type StoredFile } from '../folder';
+import { cleanPath, storedFile, type DocumentFolder, type Folder, type StoredFile } from '../folder';
 import { pause, roundsOf } from './background';
 
 const BATCH = 128;
@@ -25,26 +25,32 @@ async function entriesOf(folder: string): Promise<Dirent[]> {
 }
 
 /**
- * The files that requests can reach and `wanted` takes, a batch at a time, with every look-up off the
- * main thread. Links are left out, since each is judged as its target.
+ * The files that requests can reach and `wanted` takes, a batch at a time, with their look-ups off the
+ * main thread. A link that is judged as a file elsewhere is left out.
  */
 export async function* survey(
-  documents: string,
+  documents: DocumentFolder,
   wanted: (path: string) => boolean,
 ): AsyncGenerator<StoredFile[]> {
-  const top = await realpath(documents).catch(outOfReach);
-  const folders = top === undefined ? [] : [''];
-  for (const prefix of folders) {
-    const fileOf = (diskPath: string): string => `${top}${sep}${diskPath.replaceAll('/', sep)}`;
-    for (const batch of roundsOf((await entriesOf(fileOf(prefix)).catch(outOfReach)) ?? [], BATCH)) {
-      const looks = batch.map(async (entry) => {
-        const diskPath = prefix + entry.name;
-        if (entry.isDirectory()) folders.push(`${diskPath}/`);
-        if (!entry.isFile() || !wanted(diskPath.normalize('NFC'))) return [];
-        const stats = await statsOf(fileOf(diskPath)).catch(outOfReach);
-        return stats?.isFile() ? storedFile(diskPath, fileOf(diskPath), stats) : [];
-      });
-      yield (await Promise.all(looks)).flat();
+  const top = await documents.find('');
+  const folders = top?.kind === 'folder' ? [top] : [];
+  const look = async (folder: Folder, entry: Dirent): Promise<StoredFile | undefined> => {
+    const diskPath = folder.diskPath === '' ? entry.name : `${folder.diskPath}/${entry.name}`;
+    const isWanted = wanted(diskPath.normalize('NFC'));
+    if (entry.isFile()) {
+      const file = join(folder.file, entry.name);
+      const stats = isWanted ? await statsOf(file).catch(outOfReach) : undefined;
+      return stats?.isFile() ? storedFile(diskPath, file, stats) : undefined;
+    }
+    const found = await documents.find(diskPath);
+    if (found?.diskPath !== diskPath) return undefined;
+    if (found.kind === 'folder') folders.push(found);
+    return found.kind === 'file' && isWanted ? found : undefined;
+  };
+  for (const folder of folders) {
+    for (const batch of roundsOf((await entriesOf(folder.file).catch(outOfReach)) ?? [], BATCH)) {
+      const files = await Promise.all(batch.map((entry) => look(folder, entry)));
+      yield files.filter((file) => file !== undefined);
       await pause();
     }
   }
