@@ -1,6 +1,7 @@
 import type { Request, RequestHandler } from 'express';
 import type { CbacError } from './common/errors';
 import type { People } from './people/types';
+import type { SearchOptions, SearchPage, SearchStatus } from './library/search/types';
 
 export type Mode = 'read' | 'write';
 export type Outcome = 'granted' | 'partial' | 'denied';
@@ -199,6 +200,13 @@ export interface Access {
    */
   list(folder?: string): AsyncIterableIterator<ListEntry>;
   /**
+   * A page of the documents in which this reader can find the words.
+   *
+   * @example
+   * const { results, next } = await me.search('"red fox" -wolf', { folder: 'theses' });
+   */
+  search(query: string, options?: SearchOptions): Promise<SearchPage>;
+  /**
    * As PUT. Text is stored as UTF-8.
    *
    * @example
@@ -245,6 +253,8 @@ export interface Status {
   };
   decisions: Record<Outcome, number>;
   cache: { bytes: number; limit: number; entries: number; hits: number; misses: number };
+  /** How far the text index is; null until a reading room is mounted or `search` is called. */
+  search: SearchStatus | null;
   /** How many are waiting: for a worker, for a password check, and for room within `inFlightBytes`. */
   queues: { documents: number; logins: number; uploads: number };
 }

@@ -8,6 +8,7 @@ import { PATCH } from '../library/patch';
 import { admitWhole, isGrantedWhole } from '../library/permit';
 import { admitListing, admitRead, bytesOf, etagOfReading } from '../library/read';
 import { whileChanging } from '../library/rule';
+import { checkSearch, searchIn } from '../library/search/call';
 import type { Caller, Visit } from '../library/visit';
 import { checkVouched, vouchedVisit } from '../library/vouched';
 import { change, DELETE, PUT } from '../library/write';
@@ -114,6 +115,10 @@ export function accessOf(core: Core, who: Request | Vouched): Access {
           yield { ...entry, path: `${above}${entry.name}${entry.kind === 'folder' ? '/' : ''}` };
         after = page.next;
       }
+    },
+    async search(query, options = {}) {
+      checkSearch(query, options);
+      return call(options.folder ?? '', ({ visit }, path) => searchIn(core, visit, path, query, options));
     },
     async write(given, content, conditions = {}) {
       checkOptions('write()', conditions, { ifMatch: CONDITION, ifNoneMatch: CONDITION });

@@ -1,5 +1,6 @@
 import type { Status } from '../types';
 import type { Core } from './core';
+import { searchStatus } from './search/indexers';
 
 const since = (moment: number | undefined): number | null =>
   moment === undefined ? null : Math.max(0, Math.round(Date.now() - moment));
@@ -17,6 +18,7 @@ export function statusOf(core: Core): Status {
     },
     decisions: { ...decisions },
     cache: memory.figures,
+    search: searchStatus(core),
     queues: { documents: pool.waiting, logins: throttle.waiting, uploads: uploads.waiting },
   };
 }
