@@ -8,7 +8,7 @@ main.wrap{padding-top:1rem}
 h1,h2,h3,h4,h5,h6{font-family:var(--text);font-weight:700;line-height:1.25;text-wrap:balance}
 .bar{display:flex;flex-wrap:wrap;gap:.6rem 1.5rem;align-items:center;margin-bottom:2.5rem;font-size:.9rem}
 .bar .crumbs{flex:99 1 16rem;min-width:0;overflow-wrap:anywhere}
-.bar ol{margin:0}
+.bar ol{margin:0;align-items:baseline}
 .bar .crumbs a,.sorts a{display:inline-block;padding-block:.15rem}
 .find{display:flex;flex:1 1 17rem;gap:.4rem}
 .find input,.find button{min-width:0;min-height:2.2rem;margin:0;padding-block:.2rem}
@@ -35,17 +35,19 @@ article,.notice{max-width:40rem;margin-inline:auto}
 .notice{margin-bottom:2rem;font-size:.95rem}
 article{font:1.15rem/1.6 var(--text);font-kerning:normal}
 article>header{margin-bottom:2rem;padding-bottom:1.25rem;border-bottom:1px solid var(--ink)}
+article>header>:last-child{margin-bottom:0}
 article h1{margin:0 0 1rem;font-size:2.3rem;line-height:1.15;letter-spacing:-.01em}
 .kicker{margin-bottom:.75rem;color:var(--accent);font:600 .8rem/1.5 var(--sans);letter-spacing:.08em;text-transform:uppercase}
 .subtitle{font-size:1.35rem;font-style:italic;line-height:1.3}
 .byline{margin-bottom:.5rem}
+.byline>span{display:inline-block}
 .byline sup{margin-left:.1em;color:var(--soft)}
-.affiliations,.dateline{margin:0 0 .5rem;color:var(--soft);font:.85rem/1.5 var(--sans)}
+.affiliations,.dateline,header .small{margin:0 0 .5rem;color:var(--soft);font:.85rem/1.5 var(--sans)}
 .affiliations{padding:0;list-style:none;counter-reset:place}
 ol.affiliations li{padding-left:1.2em;text-indent:-1.2em}
 ol.affiliations li::before{counter-increment:place;content:counter(place);display:inline-block;width:1.5em;text-indent:0;font-size:.8em;vertical-align:.3em}
 
-.contents{margin-bottom:2rem;font:.875rem/1.35 var(--sans)}
+.contents{margin:-2rem 0 2rem;padding:.3rem 0;border-bottom:1px solid var(--line);font:.875rem/1.35 var(--sans)}
 summary{padding:.5rem 0;cursor:pointer;color:var(--soft);font:600 .8rem/1.5 var(--sans);letter-spacing:.08em;text-transform:uppercase}
 .contents ol{list-style:none;margin:0;padding:0}
 .contents ol ol{margin:0 0 .4rem;padding-inline-start:.8rem;border-inline-start:1px solid var(--line)}
@@ -70,12 +72,12 @@ sup a{text-decoration:none}
 i i{font-style:normal}
 .abstract{margin-bottom:1.5em}
 .text .abstract>:is(h2,h3,h4):first-child{color:var(--accent);font:600 .8rem/1.5 var(--sans);letter-spacing:.08em;text-transform:uppercase}
-.text .keywords,.text .small,header .small{color:var(--soft);font:.875rem/1.5 var(--sans)}
-.text .keywords{margin-bottom:.3em}
+.text .keywords,.text .small{color:var(--soft);font:.875rem/1.5 var(--sans)}
+.text .keywords,.outline>.small{margin-bottom:.4em}
 .keywords .head{display:inline}
 .head{font-weight:700}
 .subhead{font-style:italic}
-.caps,.speaker{font-variant-caps:small-caps;letter-spacing:.03em}
+.caps{font-variant-caps:small-caps;letter-spacing:.03em}
 .supplied::before{content:"["}.supplied::after{content:"]"}
 .variant,.page{color:var(--soft)}
 .page[data-n]::before{content:"[" attr(data-n) "]";margin:0 .2em;font:.7em var(--sans)}
@@ -105,12 +107,12 @@ blockquote{margin:1.2em 0;padding-inline:1.5em;font-size:.95em}
 .text pre :is(code,kbd){font-size:1em}
 .lines{margin-bottom:.9em;white-space:pre-line}
 
-.verse{margin:0 0 1em}
+.verse{margin:1em 0}
 .line{position:relative;padding-inline-start:1.5em;text-indent:-1.5em;line-height:1.5}
 .line+:is(p,.p){margin-top:.9em}
 .line[data-n]::after{content:attr(data-n);position:absolute;inset-inline-end:0;top:.3em;color:var(--soft);font:.7em var(--sans)}
-.speech{margin:0 0 .75em;padding-inline-start:1.5em}
-.speaker{margin-inline-start:-1.76em;color:var(--accent);font:600 .85em/1.6 var(--text);letter-spacing:.06em}
+.speech{margin:0 0 .7em;padding-inline-start:1.5rem}
+.speaker{margin-inline-start:-1.5rem;color:var(--accent);font:600 .7em/1.9 var(--sans);letter-spacing:.08em;text-transform:uppercase}
 .speech p{margin-bottom:.3em}
 .stage{color:var(--soft);font-style:italic}
 div.stage{margin:.75em 0}
@@ -120,7 +122,8 @@ span.stage::before{content:"["}span.stage::after{content:"] "}
 figure{margin:1.8em 0;padding:.8em 0;border-block:1px solid var(--line)}
 figure figure{margin:.8em 0 0;padding-bottom:0;border-bottom:0}
 figure+figure{margin-top:-1.8em;border-top:0}
-figure:has(>.scroll,>div>.scroll,>span>.scroll,>pre){padding:0;border:0;margin-top:1.8em}
+figure.display,.display+figure{margin-top:1.8em}
+figure.display{padding:0;border:0}
 figcaption{margin:.5em 0;font:.875rem/1.5 var(--sans)}
 figcaption>.label{color:var(--accent);font-weight:700}
 figcaption>:is(.head,.caption),.caption>.head,.caption>:first-child,.caption>.head+:is(p,.p){display:inline}
@@ -154,16 +157,21 @@ mtd[columnalign=left],[columnalign^=left] mtd{text-align:left;justify-items:star
 .attributes>span{margin-inline-end:.8em;color:var(--ink)}
 .attributes .name{color:var(--soft)}
 .entry{margin:1em 0;padding-inline-start:min(1rem,2vw);border-inline-start:2px solid var(--line);font-size:1.05rem}
+.entry .fields{display:block;margin-bottom:.2em}
+.entry .fields>:is(dt,dd){display:inline;margin-inline-end:.4em}
+.entry .fields>dd{margin-inline-end:1.1em}
 .text .entry>:is(h2,h3,h4,h5,h6):first-child{margin:0 0 .3em;font:700 1.1rem/1.35 var(--text)}
 .text .entry section:not(.entry)>:first-child{margin:.7em 0 .2em;color:var(--soft);font:.85rem/1.5 var(--sans)}
-.text .outline>h2{margin-top:1.6em;font-size:1.35rem}
+.text .outline>h2{margin:1.6em 0 .4em;font-size:1.35rem}
+.part+.part,.text .outline+:not(section){margin-top:2.4em}
+.text .about .fields{margin-bottom:.3em}
 .about{margin-top:3rem;border-top:1px solid var(--ink);font-size:1rem;line-height:1.45}
 
 @media screen and (min-width:64rem){
 article:has(>.contents){display:grid;max-width:none;grid-template-columns:minmax(0,17rem) 40rem;column-gap:3.5rem}
 article:has(>.contents)>:is(header,.text){grid-column:2}
 .notice:has(+article>.contents){margin-inline:min(20.5rem,100% - 40rem) 0}
-.contents{grid-area:1/1/3;position:sticky;top:1rem;align-self:start;max-height:calc(100vh - 2rem);overflow:auto;margin:-.5rem 0 0;padding-inline:.3rem}
+.contents{grid-area:1/1/3;position:sticky;top:1rem;align-self:start;max-height:calc(100vh - 2rem);overflow:auto;margin:-.5rem -.3rem 0;padding:0 .3rem;border:0}
 @supports selector(::details-content){
 .contents ::details-content{content-visibility:visible}
 .contents summary{list-style:none;pointer-events:none}}}

@@ -66,7 +66,9 @@ const figure: Setter = (element, outer, writer) => {
   const body = gather(pieces) + fileLink(element, place, writer);
   const figcaption = caption && tag('figcaption', caption);
   // A table's caption stands over it, and a picture's under it.
-  return tag('figure', /<table>|<pre /.test(body) ? figcaption + body : body + figcaption, own);
+  return /<table>|<pre /.test(body)
+    ? tag('figure.display', figcaption + body, own)
+    : tag('figure', body + figcaption, own);
 };
 
 const listing: Setter = (element, place, writer) =>

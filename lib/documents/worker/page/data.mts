@@ -1,6 +1,6 @@
 // Elements that have no role: their text is always kept, and among data they are labelled with their names.
 import { isBlank, squeeze, type Element } from './element.mjs';
-import type { Piece } from './groups.mjs';
+import { gather, type Piece } from './groups.mjs';
 import { paragraph, tag, text } from './html.mjs';
 import { linkTo, WEB_ADDRESS } from './links.mjs';
 import { isBlock } from './roles.mjs';
@@ -30,9 +30,15 @@ function valueOf(element: Element, place: Place, writer: Writer): string {
   const role = writer.roleOf(element);
   if (role !== undefined && !isBlock(role) && role !== 'note')
     return writer.one(element, { ...place, running: true });
-  if (element.elements.length > 0 || !WEB_ADDRESS.test(element.text.trim()))
-    return writer.inside(element, place);
-  return linkTo(element, text(element.text), place, writer);
+  if (element.elements.length === 0 && WEB_ADDRESS.test(element.text.trim()))
+    return linkTo(element, text(element.text), place, writer);
+  const pieces = writer.pieces(element, place);
+  // A wrapper around fields of one kind has named them already.
+  const filled = pieces.filter(({ html }) => !isBlank(html));
+  const isWrapper = filled.every(({ kind, label }) => kind === 'field' && label === filled[0]?.label);
+  return isWrapper
+    ? filled.map(({ html, attributes }) => tag('div', html, attributes)).join('')
+    : gather(pieces);
 }
 
 const heads = new WeakMap<Element, Map<string, string[] | undefined>>();
@@ -113,7 +119,7 @@ export const other: Setter = (element, place, writer) => {
   if (piece !== undefined) return piece;
   const own = writer.own(element);
   const value = valueOf(element, place, writer);
-  const isEmpty = element.elements.length === 0 && isBlank(value);
+  const isEmpty = element.elements.length === 0 && isBlank(value) && writer.roleOf(element) !== 'link';
   const html = isOutline || isEmpty ? `${value} ${attributesOf(element)}` : value;
   if (isBlank(html) && !isOutline) return '';
   return { kind: 'field', label: text(writer.labelOf(element)), html, attributes: own };

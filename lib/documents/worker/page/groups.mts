@@ -29,7 +29,7 @@ function terms(run: readonly Piece[]): string {
 function fields(run: readonly Piece[]): string {
   const html = run.map(
     ({ label = '', html, attributes }, at) =>
-      (label === run[at - 1]?.label ? '' : tag('dt', label)) + tag('dd', html, attributes),
+      `${label === run[at - 1]?.label ? '' : tag('dt', label)} ${tag('dd', html, attributes)} `,
   );
   return tag('dl.fields', html.join(''));
 }

@@ -29,7 +29,8 @@ export function linkTo(element: Element, html: string, place: Place, writer: Wri
   const [id] = words(reference?.startsWith('#') ? idIn(reference.slice(1)) : element.get(...pointers));
   if (id !== undefined) {
     const target = writer.target(id);
-    if (!target) return html;
+    // Metadata is full of pointers with no text, which lead to more of the same.
+    if (!target || (place.about && isBlank(html))) return html;
     return anchor(isBlank(html) ? text(nameOfTarget(target, writer)) : html, `#${anchorOf(id)}`, place);
   }
   if (reference === undefined) return html;

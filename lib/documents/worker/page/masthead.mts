@@ -48,10 +48,13 @@ function bylineOf(root: Element, writer: Writer): string {
     spare(found, name, writer);
     const marks =
       places.length > 1 ? (theirs[at] ?? []).map((place) => numbers.get(writer.plain(place))) : [];
-    return name && tag('span', text(name) + (marks.length > 0 ? tag('sup', marks.join(',')) : ''));
+    return name && text(name) + (marks.length > 0 ? tag('sup', marks.join(',')) : '');
   });
-  const separator = authors.some((found) => nameOf(found, vocabulary).includes(',')) ? '; ' : ', ';
-  const byline = names.filter(Boolean).join(separator);
+  const separator = authors.some((found) => nameOf(found, vocabulary).includes(',')) ? ';' : ',';
+  const byline = names
+    .filter(Boolean)
+    .map((name, at, { length }) => tag('span', name + (at + 1 < length ? separator : '')))
+    .join(' ');
   const list =
     places.length > 0 ? tag(`${places.length > 1 ? 'ol' : 'ul'}.affiliations`, places.join('')) : '';
   return (byline && tag('p.byline', byline)) + list;
@@ -60,11 +63,14 @@ function bylineOf(root: Element, writer: Writer): string {
 function datelineOf(root: Element, writer: Writer): string {
   const found = findDate(root, writer.vocabulary);
   if (!found) return '';
-  const written = found.value ?? (found.element.hasText ? writer.plain(found.element) : found.iso);
+  const { element, value, iso } = found;
+  const isRange = value === undefined && !element.hasText && writer.roleOf(element) === 'series';
+  if (isRange) return paragraph('.dateline', writer.one(element, { ...TOP, running: true }));
+  const written = value ?? (element.hasText ? writer.plain(element) : iso);
   spare(found, written, writer);
   return tag(
     'p.dateline',
-    tag('time', text(written === found.iso ? spellDate(written) : written), { datetime: found.iso }),
+    tag('time', text(written === iso ? spellDate(written) : written), { datetime: iso }),
   );
 }
 

@@ -1,6 +1,7 @@
 import { dateOf, spellDate } from './dates.mjs';
 import { isBlank, type Element } from './element.mjs';
 import { tag, text } from './html.mjs';
+import { isBlock } from './roles.mjs';
 import type { Place, Setter, Writer } from './writer.mjs';
 
 const phrase =
@@ -22,7 +23,11 @@ function punctuate(children: readonly Element[], separator: string, place: Place
     const [open = '', close = ''] = writer.vocabulary.joins.get(child.name)?.split('%') ?? [separator];
     const role = before && writer.roleOf(before);
     const stopped = open === '. ' && before && /[.?!]$/.test(writer.plain(before));
-    if (before) line += (stopped || role === 'label' || role === 'heading' ? ' ' : open) + html + close;
+    if (before)
+      line +=
+        (stopped || role === 'label' || isBlock(role) || isBlock(writer.roleOf(child)) ? ' ' : open) +
+        html +
+        close;
     else line = html;
     before = child;
   }

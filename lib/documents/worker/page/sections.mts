@@ -2,7 +2,7 @@ import { firstFinds } from './about.mjs';
 import { isBlank, type Element } from './element.mjs';
 import { gather } from './groups.mjs';
 import { paragraph, tag, text } from './html.mjs';
-import type { Place, Setter, Writer } from './writer.mjs';
+import { humanise, type Place, type Setter, type Writer } from './writer.mjs';
 
 export interface Heading {
   readonly html: string;
@@ -57,7 +57,9 @@ const titled =
   (element, place, writer) => {
     const heading = takeHeading(element, place, writer);
     if (!heading && element.elements.length === 0 && !element.hasText) return '';
-    return section({ element, place, writer }, classes, heading ?? named(writer.givenLabel(element)));
+    const [kind, number] = [element.get('subtype', 'type'), element.get('n')];
+    const label = kind && number ? `${humanise(kind)} ${number}` : writer.givenLabel(element);
+    return section({ element, place, writer }, classes, heading ?? named(label));
   };
 
 const box: Setter = (element, place, writer) => {
@@ -75,11 +77,11 @@ const about: Setter = (element, place, writer) => {
 /** What was set apart as metadata. A block of it needs no label beyond the heading over all of them. */
 export function metadataOf(writer: Writer): string {
   const place = { level: 1, fields: true, about: true };
-  const pieces = writer.metadata.flatMap((element) =>
-    element.parent?.parent || element.hasText
-      ? [writer.setAs('other', element, place)]
-      : writer.pieces(element, place),
-  );
+  const isWhole = ({ parent, hasText }: Element): boolean => !parent?.parent && !hasText;
+  const pieces = [
+    ...writer.metadata.filter(isWhole).flatMap((element) => writer.pieces(element, place)),
+    ...writer.metadata.filter((one) => !isWhole(one)).map((element) => writer.setAs('other', element, place)),
+  ];
   const html = gather(pieces);
   return isBlank(html) ? '' : html;
 }

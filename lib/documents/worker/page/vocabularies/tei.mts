@@ -17,8 +17,8 @@ export const tei: Table = {
   roles: {
     about: 'teiHeader standOff index',
     section: 'div div1 div2 div3 div4 div5 div6 div7 listBibl castList TEI prologue epilogue',
-    block:
-      'text front body back group floatingText titlePage docTitle opener closer postscript cit facsimile',
+    block: `text front body back group floatingText titlePage docTitle opener closer postscript cit facsimile fileDesc
+      titleStmt profileDesc`,
     abstract: 'abstract argument',
     heading: 'head',
     subheading: 'titlePart byline docImprint docEdition trailer',
@@ -44,7 +44,7 @@ export const tei: Table = {
     note: 'note',
     reference: 'listBibl/bibl listBibl/biblStruct',
     citation: 'bibl biblStruct analytic monogr',
-    series: 'imprint keywords',
+    series: 'imprint keywords respStmt',
     name: 'persName',
     date: 'date',
     label: 'label',
@@ -72,14 +72,13 @@ export const tei: Table = {
     abstract: 'Abstract',
     listBibl: 'Bibliography',
     castList: 'Characters',
-    fileDesc: 'This edition',
-    titleStmt: 'Title and credits',
+
     respStmt: 'Credit',
-    resp: 'For',
+
     publicationStmt: 'Publication',
     sourceDesc: 'Sources',
     encodingDesc: 'Encoding',
-    profileDesc: 'Profile',
+
     revisionDesc: 'Revisions',
     langUsage: 'Languages',
     textClass: 'Classification',
