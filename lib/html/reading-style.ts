@@ -125,7 +125,7 @@ figure+figure{margin-top:-1.8em;border-top:0}
 figure.display,.display+figure{margin-top:1.8em}
 figure.display{padding:0;border:0}
 figcaption{margin:.5em 0;font:.875rem/1.5 var(--sans)}
-figcaption>.label{color:var(--accent);font-weight:700}
+figcaption>.label{margin-inline-end:.3em;color:var(--accent);font-weight:700}
 figcaption>:is(.head,.caption),.caption>.head,.caption>:first-child,.caption>.head+:is(p,.p){display:inline}
 .caption>.head::after{content:" "}
 .text figcaption p{margin:.4em 0 0}

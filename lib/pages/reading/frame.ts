@@ -1,3 +1,4 @@
+import type { Request } from 'express';
 import { cleanPath } from '../../documents/folder';
 import { READING_STYLE } from '../../html/reading-style';
 import type { Exchange } from '../../http/exchange';
@@ -15,6 +16,10 @@ export const SEARCH_FORM = `{{#form}}<form class="find" role="search" action="{{
 <input id="q" name="q" type="search" value="{{query}}" aria-label="{{label}}" placeholder="{{label}}">
 {{#kept}}<input type="hidden" name="{{name}}" value="{{value}}">{{/kept}}<button class="quiet">Search</button></form>{{/form}}`;
 
+export function wantsJson(req: Request): boolean {
+  return req.accepts(['html', 'json']) === 'json';
+}
+
 /** The names on the way, as the client gave them: a link's target may have a name that they are not to see. */
 export function namesOf({ path }: Exchange): string[] {
   return (cleanPath(path) ?? '').split('/').filter(Boolean);
@@ -26,7 +31,8 @@ export function folderUrl({ req }: Exchange, names: readonly string[]): string {
 
 /** For a link that leads out of the folder in which the reader logged in. */
 export function loggedIn({ req, visit }: Exchange, url: string): string {
-  return visit.asker.id === undefined ? url : keepingLogin(url, req);
+  if (visit.asker.id === undefined) return url;
+  return url.includes('?') ? url + keepingLogin('', req).replace('?', '&') : keepingLogin(url, req);
 }
 
 /** Links to the top, and to each of these folders. */

@@ -28,8 +28,7 @@ export function attributesOf(element: Element, but?: string): string {
 
 function valueOf(element: Element, place: Place, writer: Writer): string {
   const role = writer.roleOf(element);
-  if (role !== undefined && !isBlock(role) && role !== 'note')
-    return writer.one(element, { ...place, running: true });
+  if (role !== undefined && !isBlock(role)) return writer.one(element, { ...place, running: true });
   if (element.elements.length === 0 && WEB_ADDRESS.test(element.text.trim()))
     return linkTo(element, text(element.text), place, writer);
   const pieces = writer.pieces(element, place);

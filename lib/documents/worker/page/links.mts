@@ -101,8 +101,18 @@ const alternatives: Setter = (element, place, writer) => {
   return tag('span', writer.inside(element, place), writer.own(element));
 };
 
+/** Content that is kept elsewhere is named, and linked to if it is in a file. */
+const standIn: Setter = (element, place, writer) => {
+  const { addresses, table } = writer.vocabulary;
+  const reference =
+    element.get(...addresses) === undefined ? element.get(...words(table.standIns)) : undefined;
+  if (reference === undefined) return '';
+  const url = reference.includes('#') ? addressOf(reference, element)?.url : undefined;
+  return tag('span.variant', `[${anchor(text(reference), url, place)}]`);
+};
+
 export const LINKS = {
   email: spelt((address) => (/^[^\s@<>?]+@[^\s@<>?]+$/.test(address) ? `mailto:${address}` : undefined)),
   doi: spelt(doiUrl),
-  ...{ link, image, alternatives },
+  ...{ link, image, alternatives, standIn },
 };

@@ -28,6 +28,8 @@ export interface Table {
   readonly addresses?: string;
   /** Attributes that hold an id. */
   readonly pointers?: string;
+  /** Attributes by which an empty element stands for content that is kept elsewhere. */
+  readonly standIns?: string;
   /** Whether what has no role, and stands outside running text, is labelled with its name. */
   readonly fields?: boolean;
   /** Other names for an element that is not in the table, the most specific first. */

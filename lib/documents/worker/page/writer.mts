@@ -28,6 +28,8 @@ export type Setter = (element: Element, place: Place, writer: Writer) => string 
 interface Setters extends Record<Role, Setter> {
   /** For an element with no role, and for any that is no block and stands among data. */
   readonly other: Setter;
+  /** For the inside of an empty element. */
+  readonly standIn: Setter;
 }
 
 function languageOf(element: Element): string | undefined {
@@ -112,7 +114,7 @@ export class Writer {
 
   piece(element: Element, place: Place): Piece {
     const role = this.roleOf(element);
-    const isData = place.fields && !place.running && !isBlock(role) && role !== 'image';
+    const isData = place.fields && !place.running && !isBlock(role) && role !== 'image' && role !== 'note';
     return this.setAs(role === undefined || isData ? 'other' : role, element, place);
   }
 
@@ -138,6 +140,8 @@ export class Writer {
     const running = element.hasText || holdsText(role) || (outer.running === true && !isBlock(role));
     const place = running === outer.running ? outer : { ...outer, running };
     const pieces: Piece[] = [];
+    if (element.children.length === 0 && this.vocabulary.table.standIns)
+      return [this.setAs('standIn', element, place)];
     for (const child of element.children) {
       if (typeof child === 'string') pieces.push({ html: running || !isBlank(child) ? text(child) : ' ' });
       else if (!this.taken.has(child)) pieces.push(this.piece(child, place));

@@ -19,6 +19,7 @@ export const dita: Table = {
   authors: 'prolog/author topicmeta/author bookmeta/author',
   date: 'prolog/critdates/created/@date topicmeta/critdates/created/@date prolog/critdates/revised/@modified',
   headings: 'topicmeta/navtitle topicmeta/linktext @navtitle linktext',
+  standIns: 'conref conkeyref keyref',
   roles: {
     about:
       'prolog topicmeta bookmeta titlealts indexterm draft-comment required-cleanup data reltable keydef',
