@@ -13,6 +13,8 @@ import {
 export interface DocumentProperty extends Property {
   /** The rewritten XPath that takes its value from a document's content. */
   readonly select?: string;
+  /** The same as it was written. */
+  readonly selectText?: string;
   /** Whether it has a `select` in any topic. */
   readonly selectable: boolean;
 }

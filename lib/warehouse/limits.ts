@@ -32,6 +32,7 @@ export const WEIGHT = {
 
 const FILE_SHARE = 0.5;
 const WAREHOUSE_SHARE = 0.8;
+const SPARE_SHARE = 0.08;
 
 export const inMiB = (bytes: number): string => `${Math.ceil(bytes / MiB).toLocaleString('en-US')} MiB`;
 
@@ -71,6 +72,11 @@ export function checkWeight(bytes: Buffer): void {
   const most = (heap ??= heapBytes()) * FILE_SHARE;
   if (bytes.length * (WEIGHT.element + WEIGHT.byte) > most && weightOf(bytes) > most)
     throw new TooLarge('this file', `${inMiB(most)} for one file, which is half of Node's heap`);
+}
+
+/** Whether a warehouse is light enough to be kept beside the one in force and one that loads. */
+export function isLight(weight: number): boolean {
+  return weight <= (heap ??= heapBytes()) * SPARE_SHARE;
 }
 
 /** What one load may still take. */

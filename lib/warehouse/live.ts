@@ -1,5 +1,6 @@
 import { CbacError, messageOf, Refusal, type Fault, type Report } from '../common/errors';
 import type { ApKeeper } from './ap-keeper';
+import { isLight } from './limits';
 import { loadModel, warningsOf, type LoadTools, type Warehouse } from './load';
 import type { WarehouseSource, WarehouseStore } from './store';
 
@@ -30,6 +31,10 @@ export class LiveWarehouse {
   warnings: readonly Fault[] = [];
   /** When the warehouse in force came into force, by `Date.now()`. */
   loadedAt: number | undefined;
+  /** Set by whoever wants `replaced`. */
+  keepsReplaced = false;
+  /** What was in force before the last edit, and until when. A large warehouse is not kept. */
+  replaced: { readonly revision: string; readonly at: number; readonly warehouse?: Warehouse } | undefined;
 
   readonly #timer: NodeJS.Timeout;
   #start: Promise<void>;
@@ -166,8 +171,8 @@ export class LiveWarehouse {
       },
     );
     const changed = asked || this.faulty !== undefined || model.revision !== this.last?.revision;
-    const warehouse = changed ? (this.last = await keeper.build(model)) : undefined;
-    if (changed) this.loadedAt = Date.now();
+    const warehouse = changed ? await keeper.build(model) : undefined;
+    if (warehouse) this.#putInForce(warehouse);
     this.faulty = undefined;
     confirm();
     // The next edit need not wait for these.
@@ -176,6 +181,13 @@ export class LiveWarehouse {
       this.#warn(await warningsOf(references, tools).catch(() => references.warnings), changed);
       await announced;
     });
+  }
+
+  #putInForce(warehouse: Warehouse): void {
+    const [old, at] = [this.last, Date.now()];
+    if (old && this.keepsReplaced && old.revision !== warehouse.revision)
+      this.replaced = { revision: old.revision, at, warehouse: isLight(old.weight) ? old : undefined };
+    [this.last, this.loadedAt] = [warehouse, at];
   }
 
   #warn(faults: readonly Fault[], again: boolean): void {

@@ -3,7 +3,7 @@ const { catalogFile, policiesFile, typesFile } = require('../helpers/repository'
 // Random warehouses, and edits of them, over one set of documents and people.
 
 const record = (n, owner, issued) =>
-  `<d owner="${owner}" issued="${issued}"><a>#${n}a</a><b who="u0"><c>#${n}c</c><e>#${n}e</e></b><b who="u1">#${n}b</b></d>`;
+  `<d n="#${n}d" owner="${owner}" issued="${issued}"><a>#${n}a</a><b n="#${n}f" who="u0"><c>#${n}c</c><e>#${n}e</e></b><b who="u1">#${n}b</b></d>`;
 const INCLUDE = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="pages/1.xml"/>';
 const DOCUMENTS = {
   'a/1.xml': record(1, 'u0', '2020'),
@@ -15,7 +15,7 @@ const DOCUMENTS = {
   'a/b/broken.xml': '<d>',
   'c/6.xml': record(6, 'u0', 'soon'),
   'c/book.xml': `<d><a>#7a</a>${INCLUDE}</d>`,
-  'c/pages/1.xml': '<b who="u0"><c>#8c</c></b>',
+  'c/pages/1.xml': '<b n="#8b" who="u0"><c>#8c</c></b>',
   'c/d.dtd': '<!ELEMENT d ANY>',
 };
 const DATE = '2030-06-15';

@@ -2,9 +2,9 @@ import type { Mode, Outcome } from '../../types';
 import { changesOf, type Block } from './changes';
 import type { Comparison } from './comparison';
 import { typesDiffer } from './people';
-import { possibleOf, type Possible } from './possible';
+import { possibleOf } from './possible';
 import { shelvesOf } from './shelves';
-import { Summary, type Line } from './summary';
+import { Summary, type Difference } from './summary';
 
 export interface ChangeRow {
   /** `null`: anonymous. */
@@ -16,10 +16,7 @@ export interface ChangeRow {
   readonly policies: readonly string[];
 }
 
-export interface Difference {
-  readonly lines: readonly Line[];
-  readonly possible: readonly Possible[];
-}
+export type { Difference };
 
 /** A block's rows, one document's at a time: people times documents may not fit in memory. */
 export function* rowsOf({ groups, paths, mode, before, after, policies }: Block): Generator<ChangeRow[]> {

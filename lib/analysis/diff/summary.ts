@@ -2,7 +2,7 @@ import { counted } from '../../common/words';
 import type { Mode, Outcome } from '../../types';
 import type { Block } from './changes';
 import { typeNames, type Group } from './people';
-import type { GivenUp, MadeUp, Prospect } from './possible';
+import type { MadeUp, Possible, Prospect } from './possible';
 import type { Direction } from './shift';
 
 /** Changes of one kind, which one sentence can tell. */
@@ -11,11 +11,15 @@ export interface Line {
   /** Whether it is about anonymous requests. */
   readonly isPublic: boolean;
   readonly sentence: string;
-  /** Who and what it is about. Not every one of the people need be concerned with every document. */
-  readonly users: readonly string[];
-  readonly paths: readonly string[];
+  /** People times documents, though not every one of the people need be concerned with every document. */
+  readonly size: number;
   /** A few of the changes. */
   readonly examples: readonly { readonly user: string | null; readonly path: string }[];
+}
+
+export interface Difference {
+  readonly lines: readonly Line[];
+  readonly possible: readonly Possible[];
 }
 
 interface Tally {
@@ -51,7 +55,7 @@ function lineOf({ block, direction, types, groups, paths: lists, examples }: Tal
   const verb = `${direction === 'gain' ? 'gain' : 'lose'}${users.length > 1 ? '' : 's'}`;
   const what = `${extentOf(direction, before, after)}${counted(paths.length, 'document')} in ${topic}`;
   const sentence = `${who} ${verb} ${mode} on ${what}${byPolicies(policies)}`;
-  return { direction, isPublic, sentence, users, paths, examples };
+  return { direction, isPublic, sentence, size: Math.max(1, users.length) * paths.length, examples };
 }
 
 const keyOf = (type: string, topic: string, mode: Mode, direction: Direction, id: string): string =>
@@ -111,13 +115,25 @@ export class Summary {
   lines(): Line[] {
     const rank = ({ direction, isPublic }: Line): number =>
       2 * Number(direction === 'loss') + Number(!isPublic);
-    const size = ({ users, paths }: Line): number => Math.max(1, users.length) * paths.length;
-    return Array.from(this.#tallies.values(), lineOf).sort((a, b) => rank(a) - rank(b) || size(b) - size(a));
+    return Array.from(this.#tallies.values(), lineOf).sort((a, b) => rank(a) - rank(b) || b.size - a.size);
   }
 }
 
 /** Whether an example shows that something can become public. */
-export const opensUp = (example: MadeUp): boolean => example.user === null && example.direction === 'gain';
+const opensUp = (example: MadeUp): boolean => example.user === null && example.direction === 'gain';
+
+/** All that there is to tell, under headings, with what becomes public first. None is empty. */
+export function sectionsOf({ lines, possible }: Difference): { title: string; items: (Line | Possible)[] }[] {
+  const gains = lines.filter(({ direction }) => direction === 'gain');
+  const examples = possible.flatMap((one) => ('gaveUp' in one ? [] : one));
+  return Object.entries({
+    'Becomes public': [...gains.filter(({ isPublic }) => isPublic), ...examples.filter(opensUp)],
+    Gains: gains.filter(({ isPublic }) => !isPublic),
+    Losses: lines.filter(({ direction }) => direction === 'loss'),
+    'Possible, though no record shows it': examples.filter((one) => !opensUp(one)),
+    'Given up': possible.filter((one) => 'gaveUp' in one),
+  }).flatMap(([title, items]) => (items.length > 0 ? { title, items } : []));
+}
 
 function whoCould({ type, mode, direction }: Prospect, user?: string | null): string {
   const who =
@@ -129,10 +145,11 @@ function whoCould({ type, mode, direction }: Prospect, user?: string | null): st
   return `${who} could ${direction === 'gain' ? 'gain' : 'lose'} ${mode}`;
 }
 
-export function sentenceOf(possible: MadeUp | GivenUp): string {
-  if ('gaveUp' in possible)
-    return `Not known whether ${whoCould(possible).replace('S', 's')} in ${possible.topic}: ${possible.gaveUp}`;
-  return `${whoCould(possible, possible.user)} in ${possible.topic}${byPolicies(possible.policies)}`;
+export function sentenceOf(item: Line | Possible): string {
+  if ('sentence' in item) return item.sentence;
+  if ('gaveUp' in item)
+    return `Not known whether ${whoCould(item).replace('S', 's')} in ${item.topic}: ${item.gaveUp}`;
+  return `${whoCould(item, item.user)} in ${item.topic}${byPolicies(item.policies)}`;
 }
 
 /** The request of an example, in words. */

@@ -1,6 +1,7 @@
 import { rowsOf, type ChangeRow, type Difference } from '../../analysis/diff';
 import type { Block } from '../../analysis/diff/changes';
-import { opensUp, requestOf, sentenceOf, type Line } from '../../analysis/diff/summary';
+import type { Possible } from '../../analysis/diff/possible';
+import { requestOf, sectionsOf, sentenceOf, type Line } from '../../analysis/diff/summary';
 import { figure } from '../../common/words';
 import { ANONYMOUS, csvOf } from '../access-formats';
 import { harmless, paint, pour, printPainted } from '../output';
@@ -53,49 +54,26 @@ export function csvPrinter(): Printer {
   );
 }
 
-type Item = readonly [sentence: string, ...details: string[]];
-
-function section(title: string, colour: 'red' | 'yellow' | 'bold', items: readonly Item[]): string[] {
-  if (items.length === 0) return [];
-  const lines = items
-    .slice(0, MOST_LINES)
-    .flatMap(([sentence, ...details]) => [
-      harmless(`  ${sentence}`),
-      ...details.map((one) => paint('dim', `    ${one}`)),
-    ]);
-  const more = items.length - MOST_LINES;
-  return [
-    '',
-    paint(colour, title),
-    ...lines,
-    ...(more > 0 ? [`  And ${figure(more)} more: --json has them all.`] : []),
-  ];
-}
-
-function itemOf({ sentence, examples }: Line): Item {
-  return [sentence, ...examples.map(({ user, path }) => (user === null ? path : `${user}: ${path}`))];
+function linesOf(item: Line | Possible): string[] {
+  const examples =
+    'examples' in item
+      ? item.examples.map(({ user, path }) => (user === null ? path : `${user}: ${path}`))
+      : 'gaveUp' in item
+        ? []
+        : [requestOf(item)];
+  return [harmless(`  ${sentenceOf(item)}`), ...examples.map((one) => paint('dim', `    ${one}`))];
 }
 
 export const TEXT_PRINTER: Printer = {
-  end({ lines, possible }) {
-    const examples = possible.flatMap((one) => ('gaveUp' in one ? [] : one));
-    const madeUp = (wanted: boolean): Item[] =>
-      examples.filter((one) => opensUp(one) === wanted).map((one) => [sentenceOf(one), requestOf(one)]);
-    const gains = lines.filter(({ direction }) => direction === 'gain');
-    const text = [
-      ...section('Becomes public', 'red', [
-        ...gains.filter(({ isPublic }) => isPublic).map(itemOf),
-        ...madeUp(true),
-      ]),
-      ...section('Gains', 'yellow', gains.filter(({ isPublic }) => !isPublic).map(itemOf)),
-      ...section('Losses', 'bold', lines.filter(({ direction }) => direction === 'loss').map(itemOf)),
-      ...section('Possible, though no record shows it', 'bold', madeUp(false)),
-      ...section(
-        'Given up',
-        'yellow',
-        possible.flatMap((one): Item[] => ('gaveUp' in one ? [[sentenceOf(one)]] : [])),
-      ),
-    ];
+  end(difference) {
+    const text = sectionsOf(difference).flatMap(({ title, items }) => [
+      '',
+      paint('bold', title),
+      ...items.slice(0, MOST_LINES).flatMap(linesOf),
+      ...(items.length > MOST_LINES
+        ? [`  And ${figure(items.length - MOST_LINES)} more: --json has them all.`]
+        : []),
+    ]);
     printPainted(text.length > 0 ? text.slice(1) : ['Nobody gains or loses anything.']);
   },
 };

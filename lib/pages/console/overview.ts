@@ -17,6 +17,7 @@ import {
   whyFixed,
 } from './edits';
 import { finish, showConsole, type ConsoleCall } from './frame';
+import { lastReload, RELOAD } from './overview-reload';
 import { pageOf, PAGER } from './paging';
 import { UNREAD } from './people';
 import { currentFaults } from './problems';
@@ -40,7 +41,8 @@ ${ID_WARNINGS}
 </section>{{/pending}}
 </div>
 {{^pending}}{{^unread}}<p class="card empty">{{nobody}}</p>{{/unread}}{{/pending}}
-${PAGER}`;
+${PAGER}
+${RELOAD}`;
 
 async function cardsOf(call: ConsoleCall, people: readonly Member[]): Promise<object[]> {
   const cards: object[] = [];
@@ -74,6 +76,7 @@ export async function showOverview(call: ConsoleCall, refused?: string): Promise
   showConsole(call, '', TEMPLATE, {
     ...{ pager, refused },
     title: 'Overview',
+    reload: await lastReload(call),
     tiles: [
       tile(
         waiting.length,

@@ -1,5 +1,6 @@
 import { Mistake, quote } from '../../common/errors';
 import type { Tree } from '../../common/markup';
+import type { DocumentProperty } from '../../policy/catalog';
 import { compileSelect } from '../../policy/parts';
 import { canonicalPath, Reader } from './reader';
 import type { PathKind, References } from './references';
@@ -9,6 +10,8 @@ export interface Naming {
   readonly fits: (path: string) => boolean;
   readonly hint: string;
 }
+
+export type Selector = Pick<DocumentProperty, 'select' | 'selectText'>;
 
 export const SCHEMA_NAMING: Naming = {
   fits: (path) => /\.(dtd|xsd|rng)$/i.test(path),
@@ -45,12 +48,12 @@ export class CatalogReader extends Reader {
     return this.required(element, attribute) && this.path(element, attribute, kind, naming);
   }
 
-  select(element: Tree): string | undefined {
+  select(element: Tree): Selector | undefined {
     return this.parsed(element, 'select', (text) => {
       const xpath = compileSelect(text, this.namespaces);
       const line = this.lineOf(element, 'select');
       this.references.xpaths.push({ text, xpath, nodes: false, file: this.file, line });
-      return xpath;
+      return { select: xpath, selectText: text };
     });
   }
 }

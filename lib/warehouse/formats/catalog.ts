@@ -55,7 +55,7 @@ function readProperties(reader: CatalogReader, elements: Tree[], topics: Tree[])
     const select = reader.select(element);
     if (!property) continue;
     const selectable = select !== undefined || selected.has(property.name);
-    properties.set(property.name, { ...property, optional: true, select, selectable });
+    properties.set(property.name, { ...property, ...select, optional: true, selectable });
   }
   return properties;
 }

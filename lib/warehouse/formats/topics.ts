@@ -4,7 +4,7 @@ import { eachPaced } from '../../common/pace';
 import type { DocumentProperty, Schema, Topic } from '../../policy/catalog';
 import { parseHeld, type Held } from '../../policy/properties';
 import { WEIGHT } from '../limits';
-import { SCHEMA_NAMING, type CatalogReader, type Naming } from './catalog-reader';
+import { SCHEMA_NAMING, type CatalogReader, type Naming, type Selector } from './catalog-reader';
 import type { CatalogEntry, Handed, TopicEntry } from './filings';
 import { lookUp } from './reader';
 import { ATTRIBUTES } from './vocabulary';
@@ -86,11 +86,12 @@ export class TopicReader {
 
   #selects(topic: Tree, inherited: readonly DocumentProperty[]): readonly DocumentProperty[] {
     const { reader } = this;
-    const selects = new Map<string, string | undefined>();
+    const selects = new Map<string, Selector | undefined>();
     for (const element of topic.children) {
       if (element.name !== 'property') continue;
       reader.leaf(element, ATTRIBUTES['topic/property']);
-      const select = reader.required(element, 'select') && reader.select(element);
+      reader.required(element, 'select');
+      const select = reader.select(element);
       const name = reader.required(element, 'name');
       if (!name) continue;
       reader.add(selects, 'property', name, select, element);
@@ -99,7 +100,7 @@ export class TopicReader {
       reader.fault(element, `unknown document property ${quote(name)}`, hint, 'name');
     }
     if (selects.size === 0) return inherited;
-    return inherited.map((one) => (selects.has(one.name) ? { ...one, select: selects.get(one.name) } : one));
+    return inherited.map((one) => ({ ...one, ...selects.get(one.name) }));
   }
 
   #fileOrNone(element: Tree, attribute: string, naming: Naming): string | undefined {
