@@ -1,4 +1,5 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import type { Rule } from '../common/option-checks';
 
 /** What a login cookie holds. Times are by the wall clock, which processes share. */
 export interface Session {
@@ -13,6 +14,11 @@ export interface Session {
   /** Only for a directory, which shows in no other way that a password still holds. */
   readonly password?: string;
 }
+
+export const SECRET: Rule = {
+  expected: 'a random string of 32 characters or more, such as "openssl rand -base64 32" gives',
+  test: (secret) => typeof secret === 'string' && secret.trim().length >= 32,
+};
 
 const CIPHER = 'aes-256-gcm';
 const [NONCE_BYTES, TAG_BYTES] = [12, 16];

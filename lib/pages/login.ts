@@ -11,6 +11,7 @@ import { asRefusal } from '../http/refusals';
 import { NO_PROMPT, wrongLogin } from '../identity/authenticate';
 import { CookieLogin } from '../identity/cookie-login';
 import { Logouts } from '../identity/logouts';
+import { SECRET } from '../identity/session-seal';
 import { Sessions } from '../identity/sessions';
 import { coreOf, type Core } from '../library/core';
 import { warehouseOf } from '../library/visit';
@@ -39,11 +40,6 @@ interface Call {
 }
 
 const HOUR_MS = 60 * 60_000;
-
-export const SECRET: Rule = {
-  expected: 'a random string of 32 characters or more, such as "openssl rand -base64 32" gives',
-  test: (secret) => typeof secret === 'string' && secret.trim().length >= 32,
-};
 
 const OPTIONS: Record<keyof LoginOptions, Rule> = {
   url: required(LINK),

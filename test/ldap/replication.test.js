@@ -1,10 +1,11 @@
 const { fork } = require('node:child_process');
 const { once } = require('node:events');
-const { ldapWarehouse } = require('xml-cbac/ldap');
+const { ldapDirectory, ldapWarehouse } = require('xml-cbac/ldap');
 const { cleanUp } = require('../helpers/cleanup');
 const { repository, temporaryFolder } = require('../helpers/repository');
 const { client, eventually, site, sleep } = require('../helpers/site');
-const { BASE, describeLdap, open, push, slapd } = require('../helpers/slapd');
+const { describeLdap, open, push, SERVICE, slapd, SUFFIX } = require('../helpers/slapd');
+const { skip } = require('../logins/clock');
 const { relay } = require('./relay');
 
 const TTL_MS = 500;
@@ -18,7 +19,7 @@ async function pair(policies) {
   await push(repo, provider.options);
   const link = await relay(provider);
   const replica = await slapd({ provider: link });
-  const entries = (server) => server.search(BASE, 'entryCSN').split('\n\n').sort();
+  const entries = (server) => server.search(SUFFIX, 'entryCSN', 'contextCSN').split('\n\n').sort();
   const inStep = () => eventually(() => expect(entries(replica)).toEqual(entries(provider)));
   await inStep();
   const store = (...servers) =>
@@ -137,5 +138,102 @@ describeLdap('a provider and a replica', () => {
     await eventually(async () =>
       expect([await read('professor1'), await read('student2')]).toEqual([403, 401]),
     );
+  });
+});
+
+describeLdap('maxLagMs', () => {
+  const maxLagMs = 60_000;
+  let repo, provider, replica, link, inStep;
+  beforeAll(async () => ({ repo, provider, replica, link, inStep } = await pair(STUDENTS)));
+  afterEach(() => {
+    link.allow(Infinity);
+    return inStep();
+  });
+
+  let changes = 0;
+  function change() {
+    const dn = SERVICE.bindDN;
+    provider.modify(`dn: ${dn}\nchangetype: modify\nreplace: description\ndescription: ${++changes}`);
+    return String(changes);
+  }
+
+  /** Gives a function that reads the last change from these servers. */
+  function reader(...servers) {
+    const credentials = ({ description }) => [{ type: description[0] }];
+    const options = { ...SERVICE, base: SERVICE.bindDN, idAttribute: 'cn', maxLagMs, credentials };
+    const store = open(ldapDirectory({ ...options, url: servers.map(({ url }) => url) }));
+    return async () => (await store.find('library')).claims[0].type;
+  }
+
+  test('a replica in step is read however long nothing changes, and one that is cut off only for so long', async () => {
+    const [old, far] = [change(), await relay(provider)];
+    await inStep();
+    const read = reader(replica, far);
+    for (let round = 0; round < 3; round++, skip(2 * maxLagMs)) expect(await read()).toBe(old);
+    expect([await read(), far.sent.includes('\x04\x01*')]).toEqual([old, false]);
+
+    link.allow(0);
+    const next = change();
+    expect(await read()).toBe(old);
+    skip(maxLagMs);
+    expect([await read(), await reader(replica, far)()]).toEqual([next, next]);
+
+    link.allow(Infinity);
+    await inStep();
+    skip(maxLagMs);
+    far.sent = '';
+    expect([await read(), far.sent.includes('\x04\x01*')]).toEqual([next, false]);
+  });
+
+  test('a replica that is always one change behind is fresh enough', async () => {
+    let last = change();
+    await inStep();
+    const read = reader(replica, provider);
+    await read();
+    for (let round = 0; round < 3; round++) {
+      link.allow(0);
+      const next = change();
+      skip(0.4 * maxLagMs);
+      expect(await read()).toBe(last);
+      // No read waits for the look at both servers, so this does: it has the same steps, and begins later.
+      await reader(provider, replica)();
+      link.allow(Infinity);
+      await inStep();
+      last = next;
+    }
+  });
+
+  test('with the provider out of reach or not listed, nothing is relied on', async () => {
+    const [last, far] = [change(), await relay(provider)];
+    await inStep();
+    const read = reader(replica, far);
+    await read();
+    far.cutAfter(0);
+    skip(maxLagMs / 2);
+    expect(await read()).toBe(last);
+    skip(maxLagMs);
+    await expect(read()).rejects.toThrow(/cannot be shown to be within maxLagMs/);
+    await expect(reader(replica)()).rejects.toThrow(/List the provider/);
+
+    const late = reader(far);
+    await expect(late()).rejects.toMatchObject({ code: 'ERR_CBAC_UNAVAILABLE' });
+    far.cutAfter(Infinity);
+    skip(1000);
+    await eventually(async () => expect([await read(), await late()]).toEqual([last, last]));
+  });
+
+  test('a node follows a revocation that its replica never gets', async () => {
+    const warehouse = ldapWarehouse({ ...provider.options, url: [replica.url, provider.url], maxLagMs });
+    const { status } = await site({ repo, options: { warehouse } });
+    expect(await status('/open/a.xml', 'student1')).toBe(200);
+    link.allow(0);
+    repo.setPolicies(PROFESSORS);
+    await push(repo, provider.options);
+    skip(maxLagMs);
+    expect(await status('/open/a.xml', 'student1')).toBe(403);
+  });
+
+  test('it needs an account', () => {
+    expect(() => ldapDirectory({ url: replica.url, base: SUFFIX, maxLagMs })).toThrow(/needs "bindDN"/);
   });
 });
