@@ -18,7 +18,7 @@ async function run(heading, { scope, before, keys } = {}) {
   before?.(app);
   const onDemo = (options) => {
     const authorities = (options.authorities ?? []).map((authority) => ({ ...authority, keys }));
-    const cbac = xmlCbac({ root: demoCopy(), ...options, authorities });
+    const cbac = xmlCbac({ ...options, root: demoCopy(), authorities });
     cleanUp(() => cbac.close());
     return cbac;
   };
@@ -36,6 +36,16 @@ test('Basic login', async () => {
   await client.get(COURSES).auth('student4', DEMO_PASSWORD).expect(401);
   await client.get('/library/theses/harbour-ledgers.xml').expect(200);
   await client.get('/library/theses/harbour-ledgers.xml?login').expect(401);
+});
+
+test('the login form', async () => {
+  const client = await run('The login form', { scope: { process: { env: { LOGIN_SECRET: 's'.repeat(32) } } } });
+  const post = (url, form) => client.post(url).set('Sec-Fetch-Site', 'same-origin').type('form').send(form);
+  const { headers } = await client.get(COURSES).accept('html').expect(302);
+  await post(headers.location, { id: 'student1', password: DEMO_PASSWORD }).expect('Location', COURSES);
+  await client.get(COURSES).expect(200);
+  await post('/login/out', {}).expect(303);
+  await client.get(COURSES).expect(401);
 });
 
 test('an existing login takes a browser there and back, and nowhere else', async () => {
