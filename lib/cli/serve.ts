@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { ErrorRequestHandler, Express } from 'express';
+import type { ErrorRequestHandler, Express, RequestHandler } from 'express';
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -10,12 +10,15 @@ import { auditLog } from './audit';
 import { WrongCall } from './exit';
 import { globalsOf, optionsOf, requireDocuments, requireWarehouse, type Globals } from './open';
 import { note, print, withExamples } from './output';
+import { secretOf } from './serve-secret';
 
 interface Flags {
   readonly port: number;
   readonly host: string;
   readonly trustProxy?: string;
   readonly audit?: string;
+  readonly site?: boolean;
+  readonly admin?: readonly string[];
 }
 
 /** Longer than proxies keep an idle connection, so that none reuses one just as it closes. */
@@ -33,6 +36,11 @@ function parsePort(text: string): number {
 function parseHost(text: string): string {
   if (text.trim() !== '') return text;
   throw new InvalidArgumentError('Give an address, such as 127.0.0.1.');
+}
+
+function addAdmin(id: string, others: readonly string[] = []): string[] {
+  if (id.trim() === '') throw new InvalidArgumentError('Give a user id.');
+  return [...others, id];
 }
 
 const failed: ErrorRequestHandler = (error: unknown, _req, res, next) => {
@@ -58,9 +66,20 @@ async function bareApp(trustProxy = 'false'): Promise<Express> {
   }
 }
 
-async function listen(app: Express, cbac: XmlCbac, { port, host }: Flags): Promise<Server> {
+async function handlersOf(
+  cbac: XmlCbac,
+  state: string,
+  { site, admin = [] }: Flags,
+): Promise<RequestHandler[]> {
+  const { ALLOW } = await import('../http/guard.js');
   // Only OPTIONS gets past the guard.
-  app.use(cbac, (_req, res) => void res.set('Allow', 'GET, HEAD, PUT, DELETE, OPTIONS').status(204).end());
+  const documents: RequestHandler[] = [cbac, (_req, res) => void res.set('Allow', ALLOW).status(204).end()];
+  if (!site) return documents;
+  const { siteOf } = await import('./serve-site.js');
+  return [siteOf({ cbac, documents, admins: admin, secret: await secretOf(state) })];
+}
+
+async function listen(app: Express, { port, host }: Flags): Promise<Server> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, app.use(failed));
   await once(server.listen(port, host), 'listening').catch((cause: unknown) => {
     const why = hasCode(cause, 'EADDRINUSE') ? 'it is in use. Choose another with --port.' : messageOf(cause);
@@ -91,6 +110,7 @@ function announce(server: Server, documents: string, { json }: Globals): void {
 }
 
 async function serve(globals: Globals, flags: Flags): Promise<void> {
+  if (flags.admin && !flags.site) throw new WrongCall('--admin needs --site: plain serve has no console.');
   const options = await optionsOf(globals);
   const settings = settingsOf(options);
   requireWarehouse(settings);
@@ -110,7 +130,7 @@ async function serve(globals: Globals, flags: Flags): Promise<void> {
   try {
     await cbac.ready;
     loaded = true;
-    const server = await listen(app, cbac, flags);
+    const server = await listen(app.use(await handlersOf(cbac, settings.state, flags)), flags);
     const stopped = untilStopped(server);
     announce(server, settings.documents, globals);
     await stopped;
@@ -126,7 +146,20 @@ export function addServe(program: Command): void {
     .option('--port <n>', 'the port; 0 takes a free one', parsePort, 3000)
     .option('--host <address>', 'the address to listen on', parseHost, '127.0.0.1')
     .option('--trust-proxy <proxies>', 'whose X-Forwarded-For is believed: addresses, "loopback", or hops')
-    .option('--audit <file>', 'append one JSON line for each decision');
-  withExamples(command, 'serve --port 8080 --trust-proxy loopback --audit audit.jsonl');
+    .option('--audit <file>', 'append one JSON line for each decision')
+    .option(
+      '--site',
+      'serve the reading room at /, with a login form, subscription and the documents at /library/',
+    )
+    .option(
+      '--admin <id>',
+      'with --site: who may use the console at /admin/; repeat it for several',
+      addAdmin,
+    );
+  withExamples(
+    command,
+    'serve --site --admin secretary1',
+    'serve --port 8080 --trust-proxy loopback --audit audit.jsonl',
+  );
   command.action((flags: Flags) => serve(globalsOf(command), flags));
 }

@@ -39,7 +39,9 @@ test('Basic login', async () => {
 });
 
 test('the login form', async () => {
-  const client = await run('The login form', { scope: { process: { env: { LOGIN_SECRET: 's'.repeat(32) } } } });
+  const client = await run('The login form', {
+    scope: { process: { env: { LOGIN_SECRET: 's'.repeat(32) } } },
+  });
   const post = (url, form) => client.post(url).set('Sec-Fetch-Site', 'same-origin').type('form').send(form);
   const { headers } = await client.get(COURSES).accept('html').expect(302);
   await post(headers.location, { id: 'student1', password: DEMO_PASSWORD }).expect('Location', COURSES);

@@ -22,13 +22,23 @@ test('a refused browser goes to the form, and from it back to what it asked for'
   const wanted = `/library${CLOSED}?x=%2F`;
   const { location } = (await app.page(wanted).expect(302)).headers;
   expect(location).toBe(`/login?returnTo=${encodeURIComponent(wanted)}`);
-  const form = await app.page(location).expect(200).expect('Cache-Control', /no-store/);
+  const form = await app
+    .page(location)
+    .expect(200)
+    .expect('Cache-Control', /no-store/);
   expect(form.text).toContain(`name="returnTo" value="${wanted}"`);
-  const answer = await app.submit(' STUDENT1 ', PASSWORD, { returnTo: wanted }).expect(303).expect('Location', wanted);
+  const answer = await app
+    .submit(' STUDENT1 ', PASSWORD, { returnTo: wanted })
+    .expect(303)
+    .expect('Location', wanted);
   expect(answer.headers['set-cookie']).toEqual([
     expect.stringMatching(/^xml-cbac-\w+=[\w-]+; Path=\/; HttpOnly; SameSite=Lax$/),
   ]);
-  await app.page(wanted).set('Cookie', `a=b; ${cookieOf(answer)}; c`).expect(200).expect('Vary', /Cookie/);
+  await app
+    .page(wanted)
+    .set('Cookie', `a=b; ${cookieOf(answer)}; c`)
+    .expect(200)
+    .expect('Vary', /Cookie/);
   expect(app.decisions.at(-1).user).toBe('student1');
 });
 
@@ -36,12 +46,20 @@ test('the guard, its calls and the pages know the cookie, and offer the way out'
   const [student, secretary] = [await app.logIn(), await app.logIn('secretary1')];
   await app.page('/can').expect('false');
   await app.page('/can').set('Cookie', student).expect('true');
-  await app.page('/own').set('Cookie', student).expect('own').expect('Vary', /Cookie/);
+  await app
+    .page('/own')
+    .set('Cookie', student)
+    .expect('own')
+    .expect('Vary', /Cookie/);
   await app.put('/closed/new.xml', undefined, '<new/>').set('Cookie', student).expect(201);
   await app.page('/admin/').set('Cookie', student).expect(403);
   const OUT = /<form[^>]* method="post" action="\/login\/out"/;
   for (const path of ['/library/', '/subscribe/account', '/admin/'])
-    await app.page(path).set('Cookie', secretary).expect(200, OUT).expect('Vary', /Cookie/);
+    await app
+      .page(path)
+      .set('Cookie', secretary)
+      .expect(200, OUT)
+      .expect('Vary', /Cookie/);
   await app.page('/library/').expect(200, /href="\/login\?returnTo=%2Flibrary%2F">Log in/);
   expect((await app.page('/library/').set('Authorization', basic('student1'))).text).not.toMatch(OUT);
 });
@@ -63,18 +81,32 @@ test('a wrong login keeps the name, as text, and sets nothing', async () => {
   await app.submit('student1', '').expect(422, /Give your user name and your password/);
 });
 
-test.each(['https://example.org/', '//example.org', '/\\example.org', '/\t/example.org', 'javascript:1', 'a', ''])(
-  'the way back %j is not followed',
-  (returnTo) => app.submit('student1', PASSWORD, { returnTo }).expect('Location', '/library/'),
+test.each([
+  'https://example.org/',
+  '//example.org',
+  '/\\example.org',
+  '/\t/example.org',
+  'javascript:1',
+  'a',
+  '',
+])('the way back %j is not followed', (returnTo) =>
+  app.submit('student1', PASSWORD, { returnTo }).expect('Location', '/library/'),
 );
 
 test('another site can log nobody in or out', async () => {
   const cookie = await app.logIn();
-  for (const headers of [{ Origin: 'https://example.org' }, { Origin: 'null' }, { 'Sec-Fetch-Site': 'same-site' }]) {
+  for (const headers of [
+    { Origin: 'https://example.org' },
+    { Origin: 'null' },
+    { 'Sec-Fetch-Site': 'same-site' },
+  ]) {
     expect(cookieOf(await app.submit().set(headers).expect(403))).toBeUndefined();
     await app.post('/login/out').set('Cookie', cookie).set(headers).expect(403);
   }
-  await app.page('/login/out').set('Cookie', cookie).expect(200, /method="post" action="\/login\/out"/);
+  await app
+    .page('/login/out')
+    .set('Cookie', cookie)
+    .expect(200, /method="post" action="\/login\/out"/);
   expect(await app.statusWith(cookie)).toBe(200);
 });
 
@@ -88,25 +120,42 @@ test('a log-out takes the cookie back, whatever else the request carries', async
 
 test('behind a TLS proxy the cookie is for this host alone, and URLs have the prefix', async () => {
   const proxy = { 'X-Forwarded-Proto': 'https', 'X-Forwarded-Prefix': '/x' };
-  await app.page('/login').set(proxy).expect(/action="\/x\/login"/);
+  await app
+    .page('/login')
+    .set(proxy)
+    .expect(/action="\/x\/login"/);
   const answer = await app.submit().set(proxy).expect('Location', '/x/library/');
   expect(answer.headers['set-cookie'][0]).toMatch(/^__Host-.*; Secure$/);
   const cookie = cookieOf(answer);
-  await app.page('/library/').set(proxy).set('Cookie', cookie).expect(/action="\/x\/login\/out"/);
+  await app
+    .page('/library/')
+    .set(proxy)
+    .set('Cookie', cookie)
+    .expect(/action="\/x\/login\/out"/);
   await app.get(CLOSED).set(proxy).set('Cookie', cookie.replace('__Host-', '')).expect(401);
-  await app.logOut(cookie).set(proxy).expect('Location', '/x/login?out').expect('Set-Cookie', /^__Host-.*Secure/);
+  await app
+    .logOut(cookie)
+    .set(proxy)
+    .expect('Location', '/x/login?out')
+    .expect('Set-Cookie', /^__Host-.*Secure/);
 });
 
 test("it stands beside a host's parser and session, with Basic off, and a password can be changed", async () => {
   const other = await withForm({
     options: { basic: false },
     before: (host) =>
-      host.use(express.urlencoded({ extended: true }), session({ secret: 's', resave: false, saveUninitialized: true })),
+      host.use(
+        express.urlencoded({ extended: true }),
+        session({ secret: 's', resave: false, saveUninitialized: true }),
+      ),
     after: (host, cbac) => host.use('/subscribe', subscriptionPages(cbac)),
   });
   const cookies = (await other.submit().expect(303)).headers['set-cookie'].map((one) => one.split(';')[0]);
   expect([cookies.length, await other.statusWith(cookies.join('; '))]).toEqual([2, 200]);
-  await other.page('/subscribe/account').set('Cookie', cookies.join('; ')).expect(/Change password/);
+  await other
+    .page('/subscribe/account')
+    .set('Cookie', cookies.join('; '))
+    .expect(/Change password/);
 });
 
 test.each([
@@ -115,4 +164,6 @@ test.each([
   [{ secret: SECRET }, /"url"/],
   [{ url: '/login', secret: SECRET, maxAgeMs: 0 }, /"maxAgeMs"/],
   [{ url: '/login', secret: SECRET }, /already/],
-])('the options %j are refused', (options, message) => expect(() => loginPages(app.cbac, options)).toThrow(message));
+])('the options %j are refused', (options, message) =>
+  expect(() => loginPages(app.cbac, options)).toThrow(message),
+);

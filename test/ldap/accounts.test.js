@@ -48,10 +48,28 @@ describeLdap('a directory with a password policy', () => {
 
   test('a named domain may stand before or after an id, which keeps its own spelling', async () => {
     const { login, decisions } = await guarded({ domains: ['CAMPUS', 'campus.example'] });
-    const typed = ['campus\\student1', 'Student1@CAMPUS', "campus.example\\O'Brien", 'CAMPUS\\both', 'both@campus.example'];
+    const typed = [
+      'campus\\student1',
+      'Student1@CAMPUS',
+      "campus.example\\O'Brien",
+      'CAMPUS\\both',
+      'both@campus.example',
+    ];
     for (const name of typed) expect(await login(name)).toBe(200);
-    expect(decisions.map(({ user }) => user)).toEqual(['Student1', 'Student1', "o'brien", 'both', 'both@campus.example']);
-    for (const name of ['x\\student1', 'student1@x.campus.example', 'CAMPUS\\student1@campus', '@campus', '\\student1'])
+    expect(decisions.map(({ user }) => user)).toEqual([
+      'Student1',
+      'Student1',
+      "o'brien",
+      'both',
+      'both@campus.example',
+    ]);
+    for (const name of [
+      'x\\student1',
+      'student1@x.campus.example',
+      'CAMPUS\\student1@campus',
+      '@campus',
+      '\\student1',
+    ])
       expect(await login(name)).toBe(401);
     for (const domains of ['CAMPUS', ['CAMPUS\\'], ['@campus.example']])
       expect(() => usersOf({ domains })).toThrow(/"domains"/);
@@ -59,7 +77,9 @@ describeLdap('a directory with a password policy', () => {
 
   test('its spellings share one count of failures', async () => {
     const { login } = await guarded({ domains: ['A', 'b'] }, { limits: { loginFailures: 2 } });
-    expect([await login('A\\greek', 'x'), await login('greek@b', 'x'), await login('greek', 'x')]).toEqual([401, 401, 429]);
+    expect([await login('A\\greek', 'x'), await login('greek@b', 'x'), await login('greek', 'x')]).toEqual([
+      401, 401, 429,
+    ]);
   });
 
   test('everyone is listed in pages of seven', async () => {
@@ -117,7 +137,10 @@ describeLdap('a directory with a password policy', () => {
     const [cookie, ended] = [await logIn(), await logIn()];
     skip(TTL_MS);
     network.sent = '';
-    expect([...(await Promise.all([statusWith(cookie), statusWith(cookie)])), await statusWith(cookie)]).toEqual([200, 200, 200]);
+    expect([
+      ...(await Promise.all([statusWith(cookie), statusWith(cookie)])),
+      await statusWith(cookie),
+    ]).toEqual([200, 200, 200]);
     expect(network.sent.split(PASSWORD)).toHaveLength(2);
     network.cutAfter(0);
     skip(TTL_MS);
@@ -129,7 +152,10 @@ describeLdap('a directory with a password policy', () => {
 
   test('an id with an apostrophe is pushed to a warehouse, logs in, and is pulled', async () => {
     const policies = `<allow id="one" user="d'Arcy" mode="read" topic="open"/>`;
-    const [repo, copy] = [repository({ policies, users: { "d'Arcy": '<student/>' } }), repository({ users: {} })];
+    const [repo, copy] = [
+      repository({ policies, users: { "d'Arcy": '<student/>' } }),
+      repository({ users: {} }),
+    ];
     await push(repo, server.options);
     const { status } = await site({ repo, options: { warehouse: ldapWarehouse(server.options) } });
     expect(await status('/open/a.xml', "D'ARCY")).toBe(200);

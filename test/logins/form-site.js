@@ -16,13 +16,18 @@ async function withForm({ login, after, ...more } = {}) {
   const made = await site({
     policies,
     after(app, cbac) {
-      app.use('/login', loginPages(cbac, { url: '/login', secret: SECRET, libraryUrl: '/library/', ...login }));
+      app.use(
+        '/login',
+        loginPages(cbac, { url: '/login', secret: SECRET, libraryUrl: '/library/', ...login }),
+      );
       after?.(app, cbac);
     },
     ...more,
   });
-  const post = (path, form = {}) => request(made.url).post(path).set('Origin', made.url).type('form').send(form);
-  const submit = (id = 'student1', password = PASSWORD, rest = {}) => post('/login', { id, password, ...rest });
+  const post = (path, form = {}) =>
+    request(made.url).post(path).set('Origin', made.url).type('form').send(form);
+  const submit = (id = 'student1', password = PASSWORD, rest = {}) =>
+    post('/login', { id, password, ...rest });
   return {
     ...{ ...made, post, submit },
     page: (path) => request(made.url).get(path).accept('html'),

@@ -11,7 +11,9 @@ test('a cookie shows nothing, and is nobody’s once any part of it is changed',
   const cookie = await app.logIn();
   const [name, sealed] = cookie.split('=');
   expect(Buffer.from(sealed, 'base64url').toString('latin1')).not.toMatch(/student1|scrypt/);
-  const changed = [0, 20, 60, sealed.length - 1].map((at) => [...sealed].with(at, sealed[at] === 'A' ? 'B' : 'A').join(''));
+  const changed = [0, 20, 60, sealed.length - 1].map((at) =>
+    [...sealed].with(at, sealed[at] === 'A' ? 'B' : 'A').join(''),
+  );
   for (const value of [...changed, sealed.slice(0, 36), `${sealed}A`, '', '%']) {
     const spoilt = `${name}=${value}`;
     expect([await app.statusWith(spoilt), await app.statusWith(spoilt, OPEN)]).toEqual([401, 200]);
@@ -22,7 +24,10 @@ test('a cookie shows nothing, and is nobody’s once any part of it is changed',
 test('it is good on every process that has the secret, and a log-out ends it on all that share state', async () => {
   const first = await withForm();
   const { repo } = first;
-  const [second, other] = [await withForm({ repo }), await withForm({ repo, login: { secret: 'x'.repeat(32) } })];
+  const [second, other] = [
+    await withForm({ repo }),
+    await withForm({ repo, login: { secret: 'x'.repeat(32) } }),
+  ];
   const [cookie, phone] = [await first.logIn(), await first.logIn()];
   const renamed = `${(await other.logIn()).split('=')[0]}=${cookie.split('=')[1]}`;
   expect([await second.statusWith(cookie), await other.statusWith(renamed)]).toEqual([200, 401]);
