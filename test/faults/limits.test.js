@@ -6,7 +6,7 @@ const { host } = require('./host');
 const { MiB, nested, sized, start } = require('./limited');
 const { CONTENT } = require('./load');
 
-// The limits on logins are tried in identity/throttle.test.js, and a condition's depth in policy/conditions.test.js.
+// The limits on logins are tried in logins/throttle.test.js, and a condition's depth in policy/conditions.test.js.
 
 test('parseMs: a slow XPath is cut off, on a view and on an upload', async () => {
   const cubic = '//i[count(//i[count(//i) = 0]) = 0]';
