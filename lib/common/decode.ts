@@ -8,8 +8,12 @@ const MARKS: readonly (readonly [start: string, encoding: string])[] = [
   ['\0\0\xfe\xff', 'utf-32be'],
   ['\xff\xfe', 'utf-16le'],
   ['\xfe\xff', 'utf-16be'],
+  ['<\0\0\0', 'utf-32le'],
+  ['\0\0\0<', 'utf-32be'],
+  ['<\0', 'utf-16le'],
+  ['\0<', 'utf-16be'],
 ];
-const DECLARED = /^(\s*<\?xml\s[^>]*?)\s+encoding\s*=\s*(?:"([^"]*)"|'([^']*)')/;
+const DECLARED = /^(\s*<\?xml(?=\s)[^>]*?)\s+encoding\s*=\s*(?:"([^"]*)"|'([^']*)')/;
 const SINGLE_BYTE = /^(iso[-_]?8859|latin|windows-?125|cp-?125|koi8|macintosh|(us-)?ascii)/;
 // Editors write windows-1252 under these names, and browsers read it so.
 const WESTERN = /^(iso[-_]?8859-1|latin-?1)$/;
@@ -41,6 +45,11 @@ function declaredEncoding(bytes: Buffer): string {
   return WESTERN.test(name) ? 'windows-1252' : name;
 }
 
+/** The encoding that an XML file is read in. */
+export function encodingOf(bytes: Buffer): string {
+  return markedEncoding(bytes) ?? declaredEncoding(bytes);
+}
+
 export function decodeAs(bytes: Buffer, encoding: string): string {
   if (encoding === 'utf-8') return bytes.toString().replace(/^\uFEFF/, '');
   // iconv-lite also knows codecs that are no character sets, such as base64.
@@ -58,7 +67,7 @@ export function decodeAs(bytes: Buffer, encoding: string): string {
  * their numbers. `lenient` also accepts blank lines before the declaration.
  */
 export function decodeXml(bytes: Buffer, lenient: boolean): string {
-  const encoding = markedEncoding(bytes) ?? declaredEncoding(bytes);
+  const encoding = encodingOf(bytes);
   let text = decodeAs(bytes, encoding);
   if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
   const sound = encoding === 'utf-8' ? isUtf8(bytes) : encoding.startsWith('utf') || !text.includes('\uFFFD');
@@ -71,6 +80,20 @@ export function decodeXml(bytes: Buffer, lenient: boolean): string {
   }
   text = text.replace(DECLARED, (all: string, start: string) => start + lineEnds(all.slice(start.length)));
   return lenient ? text.replace(/^(\s+)(<\?xml\s[^>]*\?>)/, '$2$1') : text;
+}
+
+/** As `decodeXml`, but in UTF-8. A file that is so already is not copied, and keeps its declaration. */
+export function utf8Xml(bytes: Buffer, lenient: boolean): Buffer {
+  const isReady = bytes[0] === 0x3c && encodingOf(bytes) === 'utf-8' && isUtf8(bytes);
+  // libxml2 counts lines by their \n.
+  return isReady && (bytes.includes(10) || !bytes.includes(13))
+    ? bytes
+    : Buffer.from(decodeXml(bytes, lenient));
+}
+
+/** Text whose markup can be read, whatever is wrong with the encoding. */
+export function roughText(bytes: Buffer): string {
+  return decodeAs(bytes, markedEncoding(bytes) ?? 'utf-8');
 }
 
 /** What stands in for removed text, so that later lines keep their numbers. */

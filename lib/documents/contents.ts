@@ -4,12 +4,22 @@ import { isSettled } from '../common/files';
 import { SharedWork } from '../common/shared-work';
 import type { Catalog, Filing } from '../policy/catalog';
 import { FileChanged, type DocumentFolder, type StoredFile } from './folder';
-import { describeFailure, type Answer, type Dependency, type Failure, type Setting } from './jobs';
-import { beginsLikeXml, isXmlByName } from './kinds';
+import { Freshness, type Checked } from './freshness';
+import {
+  describeFailure,
+  tooLarge,
+  type Answer,
+  type Failure,
+  type Rule,
+  type Setting,
+  type Source,
+} from './jobs';
+import { isXmlByName, kindOfBytes, kindOfFile, type Kind } from './kinds';
 import type { Memory } from './memory';
-import type { Waiter, WorkerPool } from './pool';
+import { Abandoned, type Waiter, type WorkerPool } from './pool';
 
-const RECHECK_MS = 1000;
+/** How long it is remembered that a document overran or stopped a worker. A work's fragments may be mended unseen. */
+const SPARED_MS = { document: 300_000, work: 2000 };
 
 interface Options {
   readonly folder: DocumentFolder;
@@ -25,16 +35,13 @@ export interface Cataloged<File = StoredFile> {
   readonly catalog: Catalog;
   readonly filing: Filing;
   readonly waiter?: Waiter;
-}
-
-interface Checked {
-  readonly dependencies: readonly Dependency[];
-  /** When they were last seen unchanged. */
-  checkedAt: number;
+  /** Asks for an answer that rests on the files as they are now, not as they were up to a second ago. */
+  readonly recheck?: boolean;
 }
 
 interface Cached<T> extends Checked {
   readonly answer: Answer<T>;
+  readonly until: number;
 }
 
 interface JobInput {
@@ -42,53 +49,138 @@ interface JobInput {
   readonly setting: Setting;
 }
 
-const catalogKeys = new WeakMap<Catalog, string>();
+type Resolving = Pick<Catalog, 'namespaces' | 'publicDtds' | 'systemDtds' | 'imports'>;
+const NO_CATALOG: Resolving = {
+  namespaces: new Map(),
+  publicDtds: new Map(),
+  systemDtds: new Map(),
+  imports: [],
+};
+const catalogKeys = new WeakMap<Resolving, string>();
 
 /** The same for catalogs that read documents alike, so that views outlive a reload. */
-function catalogKey(catalog: Catalog): string {
+function catalogKey(catalog: Resolving & Partial<Catalog>): string {
   let key = catalogKeys.get(catalog);
   if (key === undefined) {
-    const { namespaces, publicDtds, systemDtds, properties } = catalog;
-    key = digest(JSON.stringify([namespaces, publicDtds, systemDtds, properties].map((map) => [...map])));
+    const { namespaces, publicDtds, systemDtds, imports, properties = [] } = catalog;
+    const all = [namespaces, publicDtds, systemDtds, imports, properties];
+    key = digest(JSON.stringify(all.map((each) => [...each])));
     catalogKeys.set(catalog, key);
   }
   return key;
 }
 
+function costAWorker(failure: Failure): boolean {
+  return failure.limit === 'parseMs' || describeFailure(failure).startsWith('the XML worker stopped');
+}
+
 /** What is learnt by parsing stored documents, cached by the file's version. */
 export class Contents {
   readonly #running = new SharedWork<Answer<unknown>>();
-  #dtdWrittenAt = -Infinity;
+  readonly #freshness: Freshness;
 
-  constructor(readonly options: Options) {}
+  constructor(readonly options: Options) {
+    this.#freshness = new Freshness(options.folder);
+  }
 
-  settingOf(path: string, catalog: Catalog, filing: Filing | undefined): Setting {
-    const { namespaces, publicDtds, systemDtds } = catalog;
+  settingOf(
+    path: string,
+    catalog: Resolving & Partial<Catalog>,
+    filing: Pick<Filing, 'schema'> | undefined,
+  ): Setting {
+    const { namespaces, publicDtds, systemDtds, imports, works } = catalog;
+    const { folder, parseBytes } = this.options;
     return {
-      folder: this.options.folder.folder,
+      folder: folder.folder,
       path,
       schema: filing?.schema,
       namespaces,
       publicDtds,
       systemDtds,
+      imports,
+      key: catalogKey(catalog),
+      parseBytes,
+      work: works?.get(path),
     };
   }
 
-  /** Call it after writing a DTD file: others' edits are noticed within a second, our own at once. */
-  dtdWritten(): void {
-    this.#dtdWrittenAt = performance.now();
+  /** Call it after writing or deleting a file: others' edits are noticed within a second, our own at once. */
+  written(path: string): void {
+    this.#freshness.written(path);
     this.#running.forget();
   }
 
-  async isXml(target: StoredFile): Promise<boolean> {
-    const byName = isXmlByName(target.path);
-    if (byName !== undefined) return byName;
-    const key = `xml ${target.version} ${target.file}`;
-    const known = this.options.memory.get(key) as { xml: boolean } | undefined;
-    if (known) return known.xml;
-    const [settled, xml] = [isSettled(target.stats), await beginsLikeXml(target)];
-    if (settled) this.options.memory.set(key, { xml }, 0);
-    return xml;
+  dtdWritten(): void {
+    this.#running.forget();
+  }
+
+  /** Settles whether a page is XML. One that could not be tried is taken for XML, which fails closed. */
+  async #settle(kind: Kind, path: string, source: Source, waiter?: Waiter): Promise<Kind | undefined> {
+    if (kind !== 'page') return kind;
+    const setting = this.settingOf(path, NO_CATALOG, undefined);
+    const { value } = await this.options.pool.run('wellFormed', { source, setting }, waiter);
+    return value === undefined ? undefined : value ? 'xml' : 'page';
+  }
+
+  async #kindOf(target: StoredFile, waiter?: Waiter): Promise<Kind> {
+    const { path, file, version, stats } = target;
+    const key = `kind ${version} ${file}`;
+    const known = this.options.memory.get(key) as { kind: Kind } | undefined;
+    if (known) return known.kind;
+    const settled = isSettled(stats);
+    const kind = await this.#settle(await kindOfFile(target), path, { file, version }, waiter);
+    if (settled && kind) this.options.memory.set(key, { kind }, 0);
+    return kind ?? 'xml';
+  }
+
+  async isXml(target: StoredFile, waiter?: Waiter): Promise<boolean> {
+    return isXmlByName(target.path) ?? (await this.#kindOf(target, waiter)) === 'xml';
+  }
+
+  /** What `isXml` will say once these bytes are stored at this path. */
+  async holdsXml(path: string, bytes: Buffer, waiter?: Waiter): Promise<boolean> {
+    return ((await this.#settle(kindOfBytes(path, bytes), path, { bytes }, waiter)) ?? 'xml') === 'xml';
+  }
+
+  /** A page that is not well-formed has no views, so it is refused to a reader who would lose a part of it. */
+  async checkPage(document: Cataloged, rules: readonly Rule[]): Promise<void> {
+    const { target, waiter } = document;
+    const denies = rules.filter(({ allow }) => !allow);
+    if (denies.length === 0 || (await this.#kindOf(target, waiter)) === 'other') return;
+    const { value, failure } = await this.cached(
+      document,
+      `soup ${JSON.stringify(denies)}`,
+      async (input) => ({
+        answer: await this.options.pool.run('soup', { ...input, rules: denies }, waiter),
+        bytes: 0,
+      }),
+    );
+    if (value === false) return;
+    const faults = [{ message: 'it holds a denied part, and is not well-formed XML' }];
+    const hint = 'Make it well-formed, or deny it whole.';
+    throw this.fail('build a view of', target, failure ?? { kind: 'malformed', faults, hint });
+  }
+
+  /** The real paths of the fragments that a work includes, sorted. Refuses if it cannot be expanded. */
+  async included(document: Cataloged): Promise<readonly string[]> {
+    if (!document.catalog.works.has(document.target.path)) return [];
+    const { value, failure } = await this.cached(document, 'included', async (input) => {
+      const answer = await this.options.pool.run('included', input, document.waiter);
+      return { answer, bytes: 200 * (answer.value?.length ?? 0) };
+    });
+    if (failure) throw this.fail('expand', document.target, failure);
+    return value;
+  }
+
+  /** Whether the catalog imports this path, directly or through other OASIS catalogs. In doubt, it does. */
+  async isOasisCatalog(catalog: Catalog, path: string, waiter?: Waiter): Promise<boolean> {
+    if (catalog.imports.length === 0) return false;
+    const key = `oasis ${catalogKey(catalog)}`;
+    const { value } = await this.#remembered(key, { settled: true, recheck: true, sparedMs: 0 }, async () => {
+      const setting = this.settingOf('', catalog, undefined);
+      return { answer: await this.options.pool.run('oasisCatalogs', { setting }, waiter), bytes: 0 };
+    });
+    return value?.includes(path) ?? true;
   }
 
   /** Reports why a document could not be parsed, and gives what its reader may be told. */
@@ -106,23 +198,14 @@ export class Contents {
     );
   }
 
-  stillHolds(cached: Checked): boolean {
-    const { dependencies } = cached;
-    if (dependencies.length === 0) return true;
-    const now = performance.now();
-    if (now - cached.checkedAt < RECHECK_MS && cached.checkedAt > this.#dtdWrittenAt) return true;
-    const unchanged = ({ path, version }: Dependency): boolean => {
-      const found = this.options.folder.locate(path);
-      return (found?.kind === 'file' ? found.version : undefined) === version;
-    };
-    if (!dependencies.every(unchanged)) return false;
-    cached.checkedAt = now;
-    return true;
+  stillHolds(checked: Checked): boolean {
+    return this.#freshness.holds(checked);
   }
 
   /** All that the catalog adds to a file's bytes when it is read. The lasting indexes are keyed by it too. */
   readingKey(catalog: Catalog, filing: Filing, path: string): string {
-    return `${catalogKey(catalog)}\0${filing.schema?.file ?? ''}\0${catalog.works.get(path)?.fragments.join('\0') ?? ''}`;
+    const fragments = JSON.stringify(catalog.works.get(path)?.fragments ?? null);
+    return `${catalogKey(catalog)} ${this.options.parseBytes}\0${filing.schema?.file ?? ''}\0${fragments}`;
   }
 
   /** A worker's answer, which is not kept. */
@@ -132,47 +215,65 @@ export class Contents {
   ): Promise<Answer<T>> {
     const { parseBytes } = this.options;
     const { file, version, path, stats } = target;
-    if (stats.size > parseBytes) {
-      const faults = [{ message: `it is larger than parseBytes (${parseBytes} bytes)` }];
-      const hint = 'Split the document, or raise limits.parseBytes.';
-      return { dependencies: [], failure: { kind: 'transient', faults, hint, limit: 'parseBytes' } };
-    }
+    if (stats.size > parseBytes)
+      return { dependencies: [], failure: { ...tooLarge('it is', parseBytes), kind: 'transient' } };
     const answer = await ask({ source: { file, version }, setting: this.settingOf(path, catalog, filing) });
     if (answer.failure?.kind === 'changed') throw new FileChanged();
     return answer;
   }
 
+  async #remembered<T>(
+    key: string,
+    { settled, recheck, sparedMs }: { settled: boolean; recheck?: boolean; sparedMs: number },
+    ask: () => Promise<{ answer: Answer<T>; bytes: number }>,
+  ): Promise<Answer<T>> {
+    const { memory } = this.options;
+    const cached = memory.get(key) as Cached<T> | undefined;
+    if (cached && performance.now() < cached.until && (await this.#freshness.confirm(cached, recheck)))
+      return cached.answer;
+
+    let isOwn = false;
+    const work = async (): Promise<Answer<T>> => {
+      isOwn = true;
+      const checkedAt = performance.now();
+      const { answer, bytes } = await ask();
+      const { dependencies, failure } = answer;
+      const isTransient = failure?.kind === 'transient';
+      if (settled && (!isTransient || costAWorker(failure)) && dependencies.every((one) => one.settled)) {
+        const until = isTransient ? performance.now() + sparedMs : Infinity;
+        const entry: Cached<T> = { answer, dependencies, checkedAt, until };
+        memory.set(key, entry, bytes + 300 * dependencies.length);
+      }
+      return answer;
+    };
+    if (!settled || recheck) return work();
+    for (;;) {
+      try {
+        return (await this.#running.run(key, work)) as Answer<T>;
+      } catch (error) {
+        if (isOwn || !(error instanceof Abandoned)) throw error;
+      }
+    }
+  }
+
   /** A worker's answer to `question`, kept while the file and all else that the worker read are unchanged. */
-  async cached<T>(
+  cached<T>(
     document: Cataloged,
     question: string,
     ask: (input: JobInput) => Promise<{ answer: Answer<T>; bytes: number }>,
   ): Promise<Answer<T>> {
-    const { memory } = this.options;
-    const { file, version, path, stats } = document.target;
-    const key = `parsed ${version} ${file}\0${this.readingKey(document.catalog, document.filing, path)}\0${question}`;
-    const cached = memory.get(key) as Cached<T> | undefined;
-    if (cached && this.stillHolds(cached)) return cached.answer;
-
-    const settled = isSettled(stats);
-    const work = async (): Promise<Answer<T>> => {
-      const checkedAt = performance.now();
+    const { target, catalog, filing, recheck } = document;
+    const { file, version, path, stats } = target;
+    const key = `parsed ${version} ${file}\0${this.readingKey(catalog, filing, path)}\0${question}`;
+    const sparedMs = catalog.works.has(path) ? SPARED_MS.work : SPARED_MS.document;
+    return this.#remembered(key, { settled: isSettled(stats), recheck, sparedMs }, async () => {
       let bytes = 0;
       const answer = await this.fresh(document, async (input) => {
         const asked = await ask(input);
         bytes = asked.bytes;
         return asked.answer;
       });
-      const { dependencies, failure } = answer;
-      const lasting = settled && failure?.kind !== 'transient' && dependencies.every((one) => one.settled);
-      if (lasting)
-        memory.set(
-          key,
-          { answer, dependencies, checkedAt } satisfies Cached<T>,
-          bytes + 300 * dependencies.length,
-        );
-      return answer;
-    };
-    return settled ? (this.#running.run(key, work) as Promise<Answer<T>>) : work();
+      return { answer, bytes };
+    });
   }
 }

@@ -1,4 +1,4 @@
-import type { Schema } from '../policy/catalog';
+import type { Schema, Work } from '../policy/catalog';
 
 // What goes to an XML worker and comes back.
 
@@ -14,6 +14,15 @@ export interface Setting {
   readonly namespaces: ReadonlyMap<string, string>;
   readonly publicDtds: ReadonlyMap<string, string>;
   readonly systemDtds: ReadonlyMap<string, string>;
+  /** The paths of OASIS catalogs. */
+  readonly imports: readonly string[];
+  /** The same for all settings that resolve identifiers alike. */
+  readonly key: string;
+  readonly parseBytes: number;
+  /** Says which files the document may include. Without it, nothing is included. */
+  readonly work?: Work;
+  /** A fragment, by its real path, as a write would leave it; with no bytes, deleted. */
+  readonly replaced?: { readonly path: string; readonly bytes: Uint8Array | undefined };
 }
 
 export interface Rule {
@@ -43,7 +52,13 @@ export interface Validation {
   readonly selection: Selection;
 }
 
-interface OnDocument {
+/** How a document, DTD or schema names another file. */
+export interface Identifier {
+  readonly publicId?: string;
+  readonly systemId: string;
+}
+
+export interface OnDocument {
   readonly source: Source;
   readonly setting: Setting;
 }
@@ -67,8 +82,19 @@ export interface Jobs {
   select: (input: OnDocument & { xpaths: readonly string[] }) => Selection;
   /** `compile` asks that an XSD or RELAX NG file be usable as a schema. */
   validate: (input: OnDocument & { xpaths: readonly string[]; compile: boolean }) => Validation;
-  /** A path under `documents`, or the identifier as written. */
+  /** The path of the DTD that the DOCTYPE names, if that is at hand. */
   externalDtd: (input: OnDocument) => string | undefined;
+  /** For each identifier, the path of the file that it means at the setting's path, if that is at hand. */
+  resolve: (input: { setting: Setting; identifiers: readonly Identifier[] }) => (string | undefined)[];
+  /** The imported OASIS catalogs and all that they name in turn, whether present or not. */
+  oasisCatalogs: (input: { setting: Setting }) => string[];
+  /** The fragments that a work includes. */
+  included: (input: OnDocument) => string[];
+  /** All that a document would include if any file were allowed. Faults are passed over. */
+  includes: (input: OnDocument) => string[];
+  wellFormed: (input: OnDocument) => boolean;
+  /** Whether these rules remove anything from a page that is not well-formed, read as HTML. */
+  soup: (input: OnDocument & { rules: readonly Rule[] }) => boolean;
 }
 
 export type Input<Name extends keyof Jobs> = Parameters<Jobs[Name]>[0];
@@ -81,16 +107,21 @@ export interface Failure {
   readonly hint: string;
   /** The name of the limit that was passed, if that is the cause. */
   readonly limit?: string;
+  /** The identifier of the DTD or schema that was not found. */
+  readonly missing?: string;
 }
 
-/** A DTD or schema file that the parser asked for. */
+/** A DTD, schema, OASIS catalog or fragment that was asked for. */
 export interface Dependency {
   readonly path: string;
+  /** Where that leads, if it is a link. */
+  readonly real?: string;
   /** Absent if it was not there. */
   readonly version: string | undefined;
   readonly settled: boolean;
-  /** Whether the catalog's schema needs it, whatever the document says. */
+  /** Whether the catalog needs it, whatever the document says. */
   readonly ofSchema: boolean;
+  readonly fragment?: boolean;
 }
 
 export type Answer<T> = { readonly dependencies: readonly Dependency[] } & (
@@ -102,4 +133,10 @@ export type Message = 'ready' | { readonly answer: Answer<unknown>; readonly gro
 
 export function describeFailure({ faults }: Failure): string {
   return faults[0]?.message ?? 'unknown cause';
+}
+
+export function tooLarge(what: string, parseBytes: number): Failure {
+  const faults = [{ message: `${what} larger than parseBytes (${parseBytes} bytes)` }];
+  const hint = 'Split the document, or raise limits.parseBytes.';
+  return { kind: 'invalid', faults, hint, limit: 'parseBytes' };
 }

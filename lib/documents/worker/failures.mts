@@ -1,5 +1,7 @@
 import { XmlLibError, type ErrorDetail } from 'libxml2-wasm';
-import type { Failure, XmlFault } from '../jobs.js';
+import { quote } from '../../common/errors.js';
+import type { Failure, Setting, XmlFault } from '../jobs.js';
+import type { ParserError } from './raw.mjs';
 import { pathOfUrl } from './urls.mjs';
 
 export const MAX_DEPTH = 256;
@@ -16,49 +18,82 @@ export function failed(kind: Failure['kind'], message: string, hint: string, lin
   return new Failed({ kind, faults: [{ line, message }], hint });
 }
 
-export function tooDeep(line?: number): Failed {
-  const faults = [{ line, message: `it nests past the depth limit of ${MAX_DEPTH} elements` }];
-  return new Failed({ kind: 'malformed', faults, hint: `XML may nest ${MAX_DEPTH} deep.`, limit: 'depth' });
+/** The file whose lines are told as lines: the one that is being written, if any. */
+export function subjectOf({ path, replaced }: Setting): string {
+  return replaced?.path ?? path;
 }
 
-function errorsOf(error: unknown): ErrorDetail[] {
+/** A fault at a line of the file at `path`, as told to someone who asked about `subject`. */
+export function faultAt(message: string, path: string, line: number | undefined, subject: string): XmlFault {
+  if (path === subject) return { line: line || undefined, message };
+  return { message: `${message} (${path}${line ? `, line ${line}` : ''})` };
+}
+
+export function missing(name: string, askedBy?: string): Failed {
+  const asked = askedBy === undefined ? '' : `, which ${quote(askedBy)} asks for,`;
+  return new Failed({
+    kind: 'missing',
+    faults: [{ message: `the DTD or schema ${quote(name)}${asked} is not found, or may not be loaded` }],
+    hint: 'Put the file in the documents folder, and map to it with <dtd>, <import> or schema="…" in catalog.xml.',
+    missing: name,
+  });
+}
+
+export function externalEntity(): Failed {
+  return failed(
+    'invalid',
+    'external general entities are not allowed',
+    "Put the entity's text into the document, or bind the files with <work> in catalog.xml.",
+  );
+}
+
+export function pastLimit(limit: string, message: string, hint: string, line?: number): Failed {
+  return new Failed({ kind: 'malformed', faults: [{ line, message }], hint, limit });
+}
+
+export function tooDeep(line?: number): Failed {
+  const message = `it nests past the depth limit of ${MAX_DEPTH} elements`;
+  return pastLimit('depth', message, `XML may nest ${MAX_DEPTH} deep.`, line);
+}
+
+export function errorsOf(error: unknown): ErrorDetail[] {
   if (!(error instanceof XmlLibError)) throw error;
   return error.details.filter(({ level }) => level >= ERROR);
 }
 
-/** `path` is the document's: a line counts only if it is a line of that. */
-export function faultsOf(error: unknown, path: string): XmlFault[] {
-  const faults = errorsOf(error)
-    .slice(0, MOST_FAULTS)
-    .map(({ message, file, line }): XmlFault => {
-      const text = message
-        .trim()
-        .replace(/\s+/g, ' ')
-        .replace(/cbac:\/\/\S*?\/documents\//g, '')
-        .slice(0, 500);
-      const where = file === undefined ? path : pathOfUrl(file);
-      if (where === path) return { line: line > 0 ? line : undefined, message: text };
-      return { message: where === undefined ? text : `${text} (${where}, line ${line})` };
-    });
+export function faultsOf(errors: readonly ErrorDetail[], subject: string): XmlFault[] {
+  const faults = errors.slice(0, MOST_FAULTS).map(({ message, file, line }): XmlFault => {
+    const text = message
+      .trim()
+      .replace(/\s+/g, ' ')
+      .replace(/cbac:\/\/\S*?\/documents\//g, '')
+      .slice(0, 500);
+    const where = file === undefined ? subject : pathOfUrl(file);
+    return where === undefined ? { message: text } : faultAt(text, where, line, subject);
+  });
   return faults.length > 0 ? faults : [{ message: 'the parser gave no reason' }];
 }
 
-/** Sorts an error of the parser: it also reports some faults of validity, even when not validating. */
-export function parseFailure(error: unknown, path: string): Failed {
-  const details = errorsOf(error);
-  const deep = details.find(({ message }) => message.startsWith('Excessive depth'));
+/** The parser also reports some faults of validity, even when it is not validating. */
+export function isOfValidity({ level, message }: ParserError): boolean {
+  return level !== FATAL && !/^(Entity '|PEReference|Namespace|xmlns|Failed to parse QName)/.test(message);
+}
+
+export function parseFailure(errors: readonly ParserError[], subject: string): Failed {
+  const saying = (words: RegExp): ParserError | undefined =>
+    errors.find(({ message }) => words.test(message));
+  const deep = saying(/^Excessive depth/);
   if (deep) return tooDeep(deep.line);
-  if (details.some(({ message }) => /amplification|entity (reference )?loop|entity nesting/i.test(message))) {
-    const faults = [{ message: 'its entities expand past the limit on entity expansion' }];
-    return new Failed({
-      kind: 'malformed',
-      faults,
-      hint: 'Use fewer or smaller entities.',
-      limit: 'entities',
-    });
+  if (saying(/entity (reference )?loop/i)) {
+    const message = 'its entities refer to each other in a loop, past any limit on entity expansion';
+    return pastLimit('entities', message, 'Break the loop.');
   }
-  const broken = ({ level, message }: ErrorDetail): boolean =>
-    level === FATAL || /^(Entity '|PEReference|Namespace|xmlns|Failed to parse QName)/.test(message);
-  const kind = details.length === 0 || details.some(broken) ? 'malformed' : 'invalid';
-  return new Failed({ kind, faults: faultsOf(error, path), hint: 'Mend the document or its DTD.' });
+  if (saying(/entity (amplification|nesting)/i)) {
+    const message = 'its entities expand past the limit on entity expansion';
+    return pastLimit('entities', message, 'Use fewer or smaller entities.');
+  }
+  const kind = errors.length > 0 && errors.every(isOfValidity) ? 'invalid' : 'malformed';
+  // With a broken document, faults of validity are only noise.
+  const told = kind === 'invalid' ? errors : errors.filter((error) => !isOfValidity(error));
+  return new Failed({ kind, faults: faultsOf(told, subject), hint: 'Mend the document or its DTD.' });
 }

@@ -1,43 +1,30 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fstatSync, openSync, readFileSync } from 'node:fs';
 import { closeBuffer, openBuffer, readBuffer, xmlRegisterInputProvider } from 'libxml2-wasm';
-import { quote } from '../../common/errors.js';
-import { isMissing, isSettled, versionOf } from '../../common/files.js';
-import { DocumentFolder } from '../folder.js';
-import type { Dependency, Setting, Source } from '../jobs.js';
+import { decodeXml, lineEnds, markedEncoding } from '../../common/decode.js';
+import { normalPublicId } from '../../common/prolog.js';
+import type { Identifier, Setting } from '../jobs.js';
 import { isDtdFile } from '../kinds.js';
-import { failed, type Failed } from './failures.mjs';
+import { externalEntity, missing } from './failures.mjs';
+import { resolvePath } from './identifiers.mjs';
+import { decoding, dependOn, locate, readSource } from './sources.mjs';
 import { pathOfUrl, urlOfPath } from './urls.mjs';
 
-const MISSING_HINT =
-  'Put the file in the documents folder, and map to it with <dtd> or schema="…" in catalog.xml.';
-const dependencies = new Map<string, Dependency>();
+export { readSource, takeDependencies } from './sources.mjs';
+
+const LITERAL = `"[^"]*"|'[^']*'`;
+const COMMENT = '<!--[^]*?(?:-->|$)';
+// Comments and internal entities are matched only so that nothing inside them is.
+const ENTITY = new RegExp(
+  `${COMMENT}|(<!ENTITY\\s+(?:%\\s+)?[^ \\t\\r\\n"']+\\s+)` +
+    `(?:${LITERAL}|(?:SYSTEM|PUBLIC\\s+(${LITERAL}))\\s+(${LITERAL})(?!\\s+NDATA))`,
+  'g',
+);
+const IMPORT = new RegExp(
+  `${COMMENT}|(<(?:[\\w.-]+:)?(?:import|include|redefine|externalRef)\\s[^<>]*?\\b(?:schemaLocation|href)\\s*=\\s*)(${LITERAL})`,
+  'g',
+);
+
 let current: Inputs | undefined;
-
-/** The files that the job asked for; the list starts afresh. */
-export function takeDependencies(): Dependency[] {
-  const taken = [...dependencies.values()];
-  dependencies.clear();
-  return taken;
-}
-
-export function readSource(source: Source): Buffer {
-  if ('bytes' in source)
-    return Buffer.from(source.bytes.buffer, source.bytes.byteOffset, source.bytes.length);
-  const changed = failed('changed', 'the file changed while it was read', 'Try again.');
-  let descriptor: number | undefined;
-  try {
-    const opened = (descriptor = openSync(source.file, 'r'));
-    const isJudged = (): boolean => versionOf(fstatSync(opened)) === source.version;
-    const bytes = isJudged() && readFileSync(opened);
-    if (bytes && isJudged()) return bytes;
-    throw changed;
-  } catch (error) {
-    throw isMissing(error) ? changed : error;
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
-}
 
 interface Permissions {
   /** The catalog's schema is being loaded, not a document. */
@@ -46,6 +33,16 @@ interface Permissions {
   readonly imports?: boolean;
   /** Stands in for the stored file at the setting's path. */
   readonly upload?: Buffer;
+  /** Gives the text of an external general entity. Without it, they are refused. */
+  readonly entity?: (path: string | undefined, written: string, askedBy: string) => Buffer;
+}
+
+/** Texts here are bytes, one to a character, so that any encoding that extends ASCII passes through. */
+export const fromBytes = (text: string): string => Buffer.from(text, 'latin1').toString();
+export const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
+
+export function withoutDeclaration(text: string): string {
+  return text.replace(/^<\?xml(\s[^>]*)?\?>/, '');
 }
 
 /** All that libxml2 may read during one parse. It has no other way to any file, and none to the network. */
@@ -53,7 +50,10 @@ export class Inputs {
   /** The first thing that it was refused: libxml2 would only warn, and go on without it. */
   refusal: Error | undefined;
   readonly #secret = `cbac-${randomUUID()}`;
-  #subset: string | undefined;
+  /** By URL, texts of our own. */
+  readonly #texts = new Map<string, string>();
+  /** By URL, the identifier as it was written, and in which file. */
+  readonly #asked = new Map<string, { written: string; by: string }>();
   #sealed = false;
 
   constructor(
@@ -61,19 +61,67 @@ export class Inputs {
     readonly permissions: Permissions = {},
   ) {}
 
+  #ownUrl(name: string | number): string {
+    return `cbac://${this.#secret}/${name}`;
+  }
+
+  /** A URL under which libxml2 finds this text. */
+  offer(text: string): string {
+    const url = this.#ownUrl(this.#texts.size);
+    this.#texts.set(url, text);
+    return url;
+  }
+
+  /** Declarations that load what is at this URL, under a name that no document can know. */
+  load(url: string): string {
+    const name = `${this.#secret}-${randomUUID()}`;
+    return `<!ENTITY % ${name} SYSTEM "${url}">%${name};`;
+  }
+
   /**
    * A stand-in external subset, which loads the real one and then a marker. The external subset is
    * read last, so whatever is asked for after the marker is an external general entity.
    */
-  externalSubset(path: string | undefined): string {
-    const load = (name: string, url: string): string => `<!ENTITY % ${name} SYSTEM "${url}">%${name};`;
-    const real = path === undefined ? '' : load(`${this.#secret}-real`, urlOfPath(path));
-    this.#subset = real + load(`${this.#secret}-end`, `cbac://${this.#secret}/end`);
-    return `cbac://${this.#secret}/subset`;
+  externalSubset(url: string | undefined): string {
+    return this.offer((url === undefined ? '' : this.load(url)) + this.load(this.#ownUrl('end')));
+  }
+
+  /** The URL by which libxml2 is to ask for what an identifier in the file at `by` means. */
+  urlOf(identifier: Identifier, by: string): string {
+    const path = resolvePath(identifier, by, this.setting);
+    const url = path === undefined ? this.#ownUrl(`lost-${this.#asked.size}`) : urlOfPath(path);
+    if (!this.#asked.has(url)) this.#asked.set(url, { written: identifier.systemId, by });
+    return url;
+  }
+
+  /**
+   * Declarations with their external identifiers resolved. libxml2 would tell us no PUBLIC id, and would
+   * look for a mapped file's neighbours beside the URL that it was mapped from.
+   */
+  resolveEntities(text: string, by: string): string {
+    return text.replace(ENTITY, (all, start: string, publicId?: string, systemId?: string) => {
+      if (systemId === undefined) return all;
+      const identifier = {
+        publicId: publicId && normalPublicId(publicId.slice(1, -1)),
+        systemId: fromBytes(systemId.slice(1, -1)),
+      };
+      return `${start}${lineEnds(all.slice(start.length))}SYSTEM "${this.urlOf(identifier, by)}"`;
+    });
+  }
+
+  #resolveImports(text: string, by: string): string {
+    // Under xml:base, a relative path is for libxml2 to work out.
+    const hasBase = /\sxml:base\s*=/.test(text);
+    return text.replace(IMPORT, (all, start: string, literal?: string) => {
+      const systemId = literal && fromBytes(literal.slice(1, -1).trim()).replaceAll('&amp;', '&');
+      if (!systemId || systemId.includes('&#') || (hasBase && !URL.canParse(systemId))) return all;
+      return `${start}"${this.urlOf({ systemId }, by)}"`;
+    });
   }
 
   /** Runs `work` with these inputs. A refusal comes before whatever error followed from it. */
-  during<T extends { dispose(): void }>(work: () => T): T {
+  during<T>(work: () => T, discard: (result: T) => void): T {
+    const outer = current;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- libxml2 takes one provider for good
     current = this;
     let result: T;
@@ -82,52 +130,47 @@ export class Inputs {
     } catch (error) {
       throw this.refusal ?? error;
     } finally {
-      current = undefined;
+      current = outer;
     }
     if (!this.refusal) return result;
-    result.dispose();
+    discard(result);
     throw this.refusal;
   }
 
-  read(url: string): Buffer {
-    if (this.#sealed) throw externalEntity();
-    if (url === `cbac://${this.#secret}/subset`) return Buffer.from(this.#subset ?? '');
-    this.#sealed = url === `cbac://${this.#secret}/end`;
-    if (this.#sealed) return Buffer.from(' ');
+  #readRules(path: string, askedBy: string | undefined): Buffer {
     const { setting, permissions } = this;
-    const path = setting.systemDtds.get(url) ?? pathOfUrl(url);
-    if (path === undefined)
-      throw missing(url.startsWith('cbac:') ? 'a file outside the documents folder' : url);
     if (permissions.upload && path === setting.path) return permissions.upload;
-
-    const found = new DocumentFolder(setting.folder).locate(path);
-    const file = found?.kind === 'file' ? found : undefined;
-    const ofSchema = permissions.ofSchema === true || dependencies.get(path)?.ofSchema === true;
-    dependencies.set(path, {
-      path,
-      version: file?.version,
-      settled: !file || isSettled(file.stats),
-      ofSchema,
-    });
-    if (!file || !(permissions.imports || (isDtdFile(path) && isDtdFile(file.path)))) throw missing(path);
-    return readSource(file);
+    const file = dependOn(path, locate(setting, path), { ofSchema: permissions.ofSchema === true });
+    if (!file || !(permissions.imports || (isDtdFile(path) && isDtdFile(file.path))))
+      throw missing(path, askedBy);
+    return readSource(file, setting.parseBytes);
   }
-}
 
-export function missing(name: string): Failed {
-  return failed(
-    'missing',
-    `the DTD or schema ${quote(name)} is not found, or may not be loaded`,
-    MISSING_HINT,
-  );
-}
+  read(url: string): Buffer {
+    const { setting, permissions } = this;
+    if (!this.#sealed) {
+      this.#sealed = url === this.#ownUrl('end');
+      const own = this.#sealed ? '' : this.#texts.get(url);
+      if (own !== undefined) return Buffer.from(`${own} `);
+    } else if (!permissions.entity) {
+      throw externalEntity();
+    }
+    const asked = this.#asked.get(url);
+    const written = asked?.written ?? (url.startsWith('cbac:') ? 'a file outside the documents folder' : url);
+    // An identifier that a parameter entity put together has not been resolved yet.
+    const path = pathOfUrl(url) ?? (asked ? undefined : resolvePath({ systemId: url }, '', setting));
+    if (this.#sealed && permissions.entity)
+      return permissions.entity(path, written, asked?.by ?? setting.path);
+    const askedBy = asked?.by === setting.path ? undefined : asked?.by;
+    if (path === undefined) throw missing(written, askedBy);
 
-export function externalEntity(): Failed {
-  return failed(
-    'invalid',
-    'external general entities are not allowed',
-    "Put the entity's text into the document.",
-  );
+    const bytes = this.#readRules(path, askedBy);
+    const text = /^utf-(16|32)/.test(markedEncoding(bytes) ?? '')
+      ? asBytes(withoutDeclaration(decoding(path, setting.path, () => decodeXml(bytes, true))))
+      : bytes.toString('latin1');
+    const resolved = isDtdFile(path) ? this.resolveEntities(text, path) : this.#resolveImports(text, path);
+    return Buffer.from(resolved, 'latin1');
+  }
 }
 
 xmlRegisterInputProvider({

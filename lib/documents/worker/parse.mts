@@ -1,106 +1,102 @@
-import { ParseOption, XmlDocument } from 'libxml2-wasm';
-import { decodeXml } from '../../common/decode.js';
-import { Mistake } from '../../common/errors.js';
-import { readProlog, withExternalDtd, type Prolog } from '../../common/prolog.js';
-import { DocumentFolder } from '../folder.js';
+import type { ErrorDetail, XmlDocument } from 'libxml2-wasm';
+import { roughText } from '../../common/decode.js';
+import { readProlog } from '../../common/prolog.js';
 import type { Jobs, Setting, Source } from '../jobs.js';
-import { Failed, failed, MAX_DEPTH, parseFailure, tooDeep } from './failures.mjs';
-import { Inputs, missing, readSource } from './inputs.mjs';
-import { resolveIdentifier, urlOfPath } from './urls.mjs';
+import { cutAtDoctype, parseCut, type Cut, type Reading } from './doctype.mjs';
+import { Failed, parseFailure, subjectOf } from './failures.mjs';
+import { fileAtHand } from './identifiers.mjs';
+import { DEFAULTS, using, type Parsed } from './parser.mjs';
+import { contentOfSource, utf8Of } from './sources.mjs';
+import { Expansion } from './works/expand.mjs';
+import { fragmentsOf, type Files } from './works/fragments.mjs';
+import { takeMarkers } from './works/left-out.mjs';
+import { isUnbound, Loader } from './works/loader.mjs';
 
-// HUGE lifts the 10 MB limit on one text; the limit on entity expansion stays, and depth is checked below.
-const ALWAYS =
-  ParseOption.XML_PARSE_NOENT |
-  ParseOption.XML_PARSE_NOCDATA |
-  ParseOption.XML_PARSE_BIG_LINES |
-  ParseOption.XML_PARSE_HUGE |
-  ParseOption.XML_PARSE_NO_SYS_CATALOG;
-export const {
-  XML_PARSE_DTDATTR: DEFAULTS,
-  XML_PARSE_DTDVALID: VALIDATE,
-  XML_PARSE_SKIP_IDS: SKIP_IDS,
-} = ParseOption;
+export { DEFAULTS, parseText, SKIP_IDS, using } from './parser.mjs';
+export { textOf } from './sources.mjs';
 
-const OWN_ENTITY = /&(?!#|(?:lt|gt|amp|quot|apos);)/;
-// Elements that come from an entity lose the default namespace; saving and parsing again mends that.
+const OWN_ENTITY = /^&(?!#|(?:lt|gt|amp|quot|apos);)/;
+// Elements that come from an entity lose the namespaces around it; writing and parsing again mends that.
 const MAY_HAVE_LOST_NAMESPACE = "/descendant::*[namespace-uri()!='']/*[namespace-uri()='']";
 
-export function using<T extends { dispose(): void }, R>(resource: T, work: (resource: T) => R): R {
-  try {
-    return work(resource);
-  } finally {
-    resource.dispose();
-  }
+export interface Wishes extends Pick<Reading, 'options' | 'instead' | 'tolerates'> {
+  /** Fragments to tell apart, for `leftOut`. */
+  readonly without?: readonly string[];
+  /** What may be included, if not the work's fragments. */
+  readonly files?: Files;
+  /** It is to be validated, so nothing is added that its schema might not know. */
+  readonly validating?: boolean;
 }
 
-export function textOf(source: Source, lenient: boolean): string {
-  try {
-    return decodeXml(readSource(source), lenient);
-  } catch (error) {
-    throw error instanceof Mistake
-      ? failed('malformed', `${error.message}. ${error.hint}`, 'Save it again.', error.line)
-      : error;
-  }
+export interface Read extends Parsed {
+  /** Moves an error in the document to the file and line that it came from. */
+  readonly relocate: (error: ErrorDetail) => ErrorDetail;
 }
 
-/** Parses text as it stands. With no `inputs`, it can read nothing else. */
-export function parseText(text: string, path: string, options: number, inputs?: Inputs): XmlDocument {
-  const option = ALWAYS | options | (inputs ? ParseOption.XML_PARSE_DTDLOAD : 0);
-  const parse = (): XmlDocument =>
-    XmlDocument.fromBuffer(Buffer.from(text), { url: urlOfPath(path), encoding: 'utf-8', option });
-  let document: XmlDocument;
-  try {
-    document = inputs ? inputs.during(parse) : parse();
-  } catch (error) {
-    throw error instanceof Failed ? error : parseFailure(error, path);
-  }
-  const line = document.get('/*'.repeat(MAX_DEPTH + 1))?.line;
-  if (line === undefined) return document;
+function usesEntity(body: Buffer): boolean {
+  for (let at = body.indexOf('&'); at >= 0; at = body.indexOf('&', at + 1))
+    if (body[at + 1] !== 0x23 && OWN_ENTITY.test(body.toString('latin1', at, at + 6))) return true;
+  return false;
+}
+
+function filesOf(setting: Setting, { files }: Wishes): Files | undefined {
+  return files ?? (setting.work && fragmentsOf(setting.work, setting));
+}
+
+/** Writes out a document with all that it includes. `first` is its first reading, if that is at hand. */
+export function expand(cut: Cut, setting: Setting, wishes: Wishes, first?: XmlDocument): Expansion {
+  const { options, instead, without = [], validating } = wishes;
+  const loader = new Loader(setting, filesOf(setting, wishes), cut.body.length, (options & DEFAULTS) !== 0);
+  const expansion = new Expansion(loader, { marks: without, bases: !validating });
+  const document = first ?? loader.parse(cut, setting.path, options & DEFAULTS, instead);
+  return using(document, () => expansion.of(document, setting.path));
+}
+
+function readExpanded(cut: Cut, setting: Setting, wishes: Wishes, first?: XmlDocument): Read {
+  const { output, loader } = expand(cut, setting, wishes, first);
+  // Comments before the DOCTYPE are in the expansion.
+  const before = /^<\?xml\s[^>]*\?>/.exec(cut.before)?.[0] ?? '';
+  const linesBefore = [before, cut.subset, ...cut.gaps].join('').split('\n').length - 1;
+  const relocate = output.relocator(setting.path, linesBefore);
+  const whole = { ...cut, before, body: output.bytes, whole: undefined };
+  const parsed = parseCut(whole, setting, { ...wishes, relocate });
+  if (wishes.without?.length) takeMarkers(parsed.document, loader.marker);
+  return { ...parsed, relocate };
+}
+
+/** Parses a document with its entities and includes expanded. */
+export function readDocument(cut: Cut, setting: Setting, wishes: Wishes): Read {
+  if (wishes.files ?? setting.work) return readExpanded(cut, setting, wishes);
+  const tolerates: Wishes['tolerates'] = (error) => isUnbound(error) || wishes.tolerates?.(error) === true;
+  const { document, errors } = parseCut(cut, setting, { ...wishes, tolerates });
+  const unbound = errors.filter(isUnbound);
+  if (usesEntity(cut.body) && (unbound.length > 0 || document.get(MAY_HAVE_LOST_NAMESPACE)))
+    return readExpanded(cut, setting, wishes, document);
+  if (unbound.length === 0) return { document, errors, relocate: (error) => error };
   document.dispose();
-  throw tooDeep(line);
+  throw parseFailure(unbound, subjectOf(setting));
 }
 
-function isDtdSchema({ schema }: Setting): boolean {
-  return /\.dtd$/i.test(schema?.file ?? '');
+/** The document as parts, properties and pages see it. */
+export function parseDocument(
+  given: Source | string,
+  setting: Setting,
+  options: number,
+  without?: readonly string[],
+): XmlDocument {
+  const source = typeof given === 'string' ? { bytes: Buffer.from(given) } : given;
+  return readDocument(cutAtDoctype(utf8Of(source, setting, true)), setting, { options, without }).document;
 }
 
-/** The path of the DTD that a DOCTYPE names; nothing if it lies outside the documents folder. */
-function namedDtd({ publicId = '', systemId = '' }: Prolog, setting: Setting): string | undefined {
-  return (
-    setting.systemDtds.get(systemId) ??
-    setting.publicDtds.get(publicId) ??
-    resolveIdentifier(systemId, setting.path)
-  );
-}
-
-function externalDtdOf(prolog: Prolog, setting: Setting): string | undefined {
-  if (isDtdSchema(setting)) return setting.schema?.file;
-  if (prolog.systemId === undefined || setting.schema?.file === 'none') return undefined;
-  const path = namedDtd(prolog, setting);
-  if (path === undefined) throw missing(prolog.systemId);
-  return path;
-}
-
-function parseUnder(dtd: string | undefined, text: string, setting: Setting, options: number): XmlDocument {
-  const prolog = readProlog(text);
-  const inputs = dtd !== undefined || prolog.hasSubset ? new Inputs(setting) : undefined;
-  return parseText(withExternalDtd(text, prolog, inputs?.externalSubset(dtd)), setting.path, options, inputs);
-}
-
-/** Parses a document with its entities expanded, under the DTD that the catalog gives it or that it names. */
-export function parseDocument(text: string, setting: Setting, options: number): XmlDocument {
-  const dtd = externalDtdOf(readProlog(text), setting);
-  const document = parseUnder(dtd, text, setting, options);
-  if (!OWN_ENTITY.test(text) || !document.get(MAY_HAVE_LOST_NAMESPACE)) return document;
-  const saved = using(document, () => document.toString({ format: false, noDeclaration: true }));
-  return parseUnder(dtd, saved, setting, options);
-}
-
+/** It asks nothing of the rest of the file, so that a faulty one can be replaced. */
 export const externalDtd: Jobs['externalDtd'] = ({ source, setting }) => {
-  const prolog = readProlog(textOf(source, true));
-  if (prolog.systemId === undefined) return undefined;
-  const path = namedDtd(prolog, setting);
-  return path === undefined
-    ? prolog.systemId
-    : (new DocumentFolder(setting.folder).locate(path)?.path ?? path);
+  let text: string;
+  try {
+    text = roughText(contentOfSource(source, setting));
+  } catch (error) {
+    if (error instanceof Failed && error.failure.kind !== 'changed') return undefined;
+    throw error;
+  }
+  const { publicId, systemId } = readProlog(text.replace(/^\s+/, ''));
+  return systemId === undefined ? undefined : fileAtHand({ publicId, systemId }, setting);
 };

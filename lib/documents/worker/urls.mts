@@ -1,8 +1,9 @@
 // libxml2 sees the documents folder under a scheme of our own, and so never learns a real path.
 const BASE = 'cbac://local/documents/';
 
+/** It holds no quote, so it can stand in any literal. */
 export function urlOfPath(path: string): string {
-  return BASE + path.split('/').map(encodeURIComponent).join('/');
+  return BASE + path.split('/').map(encodeURIComponent).join('/').replaceAll("'", '%27');
 }
 
 /** The path under `documents`; nothing for a URL that lies elsewhere. */
@@ -15,8 +16,13 @@ export function pathOfUrl(url: string): string | undefined {
   }
 }
 
+/** A reference made absolute; one that cannot be leads nowhere. */
+export function resolveUrl(reference: string, base: string): string {
+  const portable = reference.replaceAll('\\', '/');
+  return URL.canParse(portable, base) ? new URL(portable, base).href : 'about:invalid';
+}
+
 /** The path that a system identifier means in the document at `path`. */
 export function resolveIdentifier(systemId: string, path: string): string | undefined {
-  const base = urlOfPath(path);
-  return URL.canParse(systemId, base) ? pathOfUrl(new URL(systemId, base).href) : undefined;
+  return pathOfUrl(resolveUrl(systemId, urlOfPath(path)));
 }

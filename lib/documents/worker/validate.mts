@@ -1,125 +1,81 @@
-import { DtdValidator, RelaxNGValidator, XsdValidator, type XmlDocument } from 'libxml2-wasm';
+import type { XmlDocument } from 'libxml2-wasm';
 import { quote } from '../../common/errors.js';
-import { readProlog } from '../../common/prolog.js';
-import type { Input, Jobs, Setting, Validation, XmlFault } from '../jobs.js';
-import { isDtdFile, isSchemaFile } from '../kinds.js';
-import { Failed, faultsOf } from './failures.mjs';
-import { externalEntity, Inputs, readSource } from './inputs.mjs';
-import { addressOf, declaresExternalEntity, localNameOf, nameOf } from './nodes.mjs';
-import { DEFAULTS, parseDocument, parseText, SKIP_IDS, textOf, using, VALIDATE } from './parse.mjs';
-import { urlOfPath } from './urls.mjs';
-import { selection, withDocument } from './xpath.mjs';
+import type { Input, Setting, Validation, XmlFault } from '../jobs.js';
+import { isDtdFile, isGzip, isSchemaFile, kindOfBytes, xmlMediaType } from '../kinds.js';
+import { catalogDtdOf, cutAtDoctype, lacksWebDtd, type Cut } from './doctype.mjs';
+import { attributeDeclarations, declaresExternalEntity, declaresOnlyEntities } from './dtds.mjs';
+import { entityDeclarations, loadDtd, unparsedEntitiesOf } from './dtds.mjs';
+import { errorsOf, externalEntity, failed, faultsOf, isOfValidity, subjectOf } from './failures.mjs';
+import { Inputs } from './inputs.mjs';
+import { addressOf, localNameOf, nameOf } from './nodes.mjs';
+import { readDocument, type Read, type Wishes } from './parse.mjs';
+import { DEFAULTS, KEEP_CDATA, SKIP_IDS, using, VALIDATE } from './parser.mjs';
+import { readSource, utf8Of } from './sources.mjs';
+import { catalogValidator, loadValidator, type Validator } from './validators.mjs';
+import { selection, withDocument, type Opened } from './xpath.mjs';
 
-interface Validator {
-  validate(document: XmlDocument): void;
-  dispose(): void;
-}
+const UNKNOWN_ENTITY = /^ENTIT(?:Y|IES) attribute \S+ reference an unknown entity "(.*)"/;
 
-/** A stub document that holds a DTD with all its modules; XmlDtd.fromBuffer would not load them. */
-function loadDtd(path: string, inputs: Inputs): XmlDocument {
-  const name = 'cbac-whole-dtd';
-  const stub = `<!DOCTYPE stub [<!ENTITY % ${name} SYSTEM "${urlOfPath(path)}">%${name};]><stub/>`;
-  try {
-    return parseText(stub, '.stub', 0, inputs);
-  } catch (error) {
-    if (!(error instanceof Failed)) throw error;
-    // Lines of the DTD itself are the ones that its author needs.
-    const faults = error.failure.faults.map(({ message }) => {
-      const [, text, where, line] = /^(.*) \((.*), line (\d+)\)$/.exec(message) ?? [];
-      return where === path && text ? { line: Number(line), message: text } : { message };
-    });
-    throw new Failed({ ...error.failure, faults });
-  }
-}
-
-function loadValidator(path: string, inputs: Inputs): Validator {
-  const isDtd = isDtdFile(path);
-  const source = isDtd
-    ? loadDtd(path, inputs)
-    : parseText(textOf({ bytes: inputs.read(urlOfPath(path)) }, true), path, DEFAULTS);
-  try {
-    const Kind = /\.xsd$/i.test(path) ? XsdValidator : RelaxNGValidator;
-    const validator =
-      source.dtd && isDtd
-        ? new DtdValidator(source.dtd)
-        : inputs.during<Validator>(() => Kind.fromDoc(source));
-    return {
-      validate: (document) => validator.validate(document),
-      dispose() {
-        validator.dispose();
-        source.dispose();
-      },
-    };
-  } catch (error) {
-    source.dispose();
-    throw error instanceof Failed
-      ? error
-      : new Failed({ kind: 'invalid', faults: faultsOf(error, path), hint: 'Mend the schema.' });
-  }
-}
-
-function catalogValidator(file: string, setting: Setting): Validator {
-  try {
-    return loadValidator(file, new Inputs(setting, { ofSchema: true, imports: !isDtdFile(file) }));
-  } catch (error) {
-    if (!(error instanceof Failed) || error.failure.kind === 'changed') throw error;
-    throw new Failed({ ...error.failure, kind: 'schema', hint: `Mend the schema ${quote(file)}.` });
-  }
-}
-
-function faultsBy(validator: Validator, document: XmlDocument, path: string): XmlFault[] {
+function faultsBy(validator: Validator, { document, relocate }: Read, setting: Setting): XmlFault[] {
   try {
     validator.validate(document);
     return [];
   } catch (error) {
-    return faultsOf(error, path);
+    // A DTD that is given apart does not see the figures that the document declares.
+    const [declared, all] = [unparsedEntitiesOf(document), errorsOf(error)];
+    const errors = all.filter(({ message }) => !declared.includes(UNKNOWN_ENTITY.exec(message)?.[1] ?? ''));
+    return errors.length === 0 && all.length > 0 ? [] : faultsOf(errors.map(relocate), subjectOf(setting));
   }
 }
 
-function rootFaults(document: XmlDocument, { schema }: Setting): XmlFault[] {
-  const root = addressOf(document.root);
-  if (schema?.root === undefined || [nameOf(root), localNameOf(root)].includes(schema.root)) return [];
-  return [
-    {
-      line: document.root.line,
-      message: `the root element is ${quote(nameOf(root))}, and must be ${quote(schema.root)}`,
-    },
+function rootFaults({ document, relocate }: Read, setting: Setting): XmlFault[] {
+  const [root, wanted] = [addressOf(document.root), setting.schema?.root];
+  if (wanted === undefined || [nameOf(root), localNameOf(root)].includes(wanted)) return [];
+  const message = `the root element is ${quote(nameOf(root))}, and must be ${quote(wanted)}`;
+  return faultsOf([relocate({ message, line: document.root.line, level: 2, col: 0 })], subjectOf(setting));
+}
+
+function judging<T>(cut: Cut, setting: Setting, wishes: Wishes, judge: (read: Read) => T): T {
+  const read = readDocument(cut, setting, { ...wishes, validating: true });
+  return using(read.document, (document) => {
+    if (!setting.work && declaresExternalEntity(document)) throw externalEntity();
+    return judge(read);
+  });
+}
+
+function faultsByDoctype(cut: Cut, setting: Setting): XmlFault[] {
+  if (!cut.hasDoctype || lacksWebDtd(cut, setting)) return faultsBySchema(cut, setting);
+  const wishes = { options: DEFAULTS | VALIDATE | KEEP_CDATA, tolerates: isOfValidity };
+  return judging(cut, setting, wishes, ({ document, errors }) =>
+    errors.length === 0 || declaresOnlyEntities(document) ? [] : faultsOf(errors, subjectOf(setting)),
+  );
+}
+
+/** What a document cannot be parsed without. */
+function bareDeclarations(document: XmlDocument): string {
+  return entityDeclarations(document) + attributeDeclarations(document, 'xmlns');
+}
+
+function faultsBySchema(cut: Cut, setting: Setting, validator?: Validator): XmlFault[] {
+  const isDtd = catalogDtdOf(setting) !== undefined;
+  const options = SKIP_IDS | (isDtd ? KEEP_CDATA : 0);
+  const judge = (read: Read): XmlFault[] => [
+    ...rootFaults(read, setting),
+    ...(validator ? faultsBy(validator, read, setting) : []),
   ];
+  const bringsOwn = !isDtd && (cut.hasDoctype || setting.work !== undefined);
+  const { faults, instead } = judging(cut, setting, { options: options | DEFAULTS }, (read) => ({
+    faults: judge(read),
+    instead: bringsOwn ? bareDeclarations(read.document) : undefined,
+  }));
+  // A DOCTYPE's own defaults and types must not stand in for what the schema requires.
+  return faults.length === 0 && validator && instead !== undefined
+    ? judging(cut, setting, { options, instead }, judge)
+    : faults;
 }
 
-function faultsByDoctype(text: string, setting: Setting): readonly XmlFault[] {
-  try {
-    if (readProlog(text).name !== undefined) parseDocument(text, setting, DEFAULTS | VALIDATE).dispose();
-    return [];
-  } catch (error) {
-    if (error instanceof Failed && error.failure.kind === 'invalid') return error.failure.faults;
-    throw error;
-  }
-}
-
-function faultsOfDocument(
-  text: string,
-  setting: Setting,
-  validator: Validator | undefined,
-): readonly XmlFault[] {
-  const check = (options: number): XmlFault[] =>
-    using(parseDocument(text, setting, options | SKIP_IDS), (document) => {
-      if (declaresExternalEntity(document)) throw externalEntity();
-      return [
-        ...rootFaults(document, setting),
-        ...(validator ? faultsBy(validator, document, setting.path) : []),
-      ];
-    });
-  const faults = check(DEFAULTS);
-  if (faults.length > 0) return faults;
-  if (!setting.schema) return faultsByDoctype(text, setting);
-  // A default in the internal subset must not stand in for an attribute that the schema requires.
-  return validator && readProlog(text).hasSubset ? check(0) : [];
-}
-
-function validateRules({ source, setting, compile }: Input<'validate'>): void {
+function validateRules(upload: Buffer, { setting, compile }: Input<'validate'>): void {
   const { path } = setting;
-  const upload = readSource(source);
   if (/\.dtd$/i.test(path)) {
     if (using(loadDtd(path, new Inputs(setting, { upload })), declaresExternalEntity)) throw externalEntity();
   } else if (compile) {
@@ -127,27 +83,29 @@ function validateRules({ source, setting, compile }: Input<'validate'>): void {
   }
 }
 
-function validateDocument({ source, setting }: Input<'validate'>): readonly XmlFault[] {
-  const text = textOf(source, false);
+function validateDocument(bytes: Buffer, setting: Setting): XmlFault[] {
+  if (isGzip(bytes) && xmlMediaType(setting.path) !== undefined)
+    throw failed('malformed', 'it is gzipped, but its name does not end in .gz', 'Unpack it, or rename it.');
+  const cut = cutAtDoctype(utf8Of({ bytes }, setting, false));
   // A schema is judged as a schema, not by that of the folder that it lies in.
-  if (isSchemaFile(setting.path))
-    return faultsOfDocument(text, { ...setting, schema: { file: 'none' } }, undefined);
-  const file = setting.schema?.file ?? 'none';
-  if (file === 'none') return faultsOfDocument(text, setting, undefined);
-  return using(catalogValidator(file, setting), (validator) => faultsOfDocument(text, setting, validator));
+  if (isSchemaFile(setting.path)) return faultsBySchema(cut, { ...setting, schema: { file: 'none' } });
+  const file = setting.schema?.file;
+  if (file === undefined) return faultsByDoctype(cut, setting);
+  if (file === 'none') return faultsBySchema(cut, setting);
+  return using(catalogValidator(file, setting), (validator) => faultsBySchema(cut, setting, validator));
 }
 
-export const validate: Jobs['validate'] = (input): Validation => {
-  const { source, setting, xpaths } = input;
-  const isDocument = !isDtdFile(setting.path);
-  const faults = isDocument ? validateDocument(input) : [];
-  validateRules(input);
-  // Selected just as they will be once it is stored.
-  const selected = isDocument && xpaths.length > 0;
-  return {
-    faults,
-    selection: selected
-      ? withDocument(source, setting, xpaths, (evaluate) => selection(evaluate, xpaths))
-      : xpaths.map(() => []),
-  };
-};
+/** `inspect` is lent the document as it will be read once it is stored. */
+export function validate(input: Input<'validate'>, inspect?: (opened: Opened) => void): Validation {
+  const { setting, xpaths } = input;
+  const bytes = readSource(input.source, setting.parseBytes);
+  const isModule = isDtdFile(setting.path) && kindOfBytes(setting.path, bytes) === 'other';
+  const faults = isModule ? [] : validateDocument(bytes, setting);
+  validateRules(bytes, input);
+  if (isModule || (xpaths.length === 0 && !inspect)) return { faults, selection: xpaths.map(() => []) };
+  return withDocument({ bytes }, setting, xpaths, (evaluate, opened) => {
+    const selected = selection(evaluate, xpaths);
+    inspect?.(opened);
+    return { faults, selection: selected };
+  });
+}
