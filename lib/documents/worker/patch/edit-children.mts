@@ -82,11 +82,11 @@ export function addChildren(editor: Editor, { number, content, pos }: Operation,
   splice(editor, parent, index, [], piecesFor(editor, path, content, number));
 }
 
-function replacementFor(operation: Operation, type: number | undefined): readonly Content[] {
+function replacementFor(operation: Operation, type: number): readonly Content[] {
   if (type === TYPE.text) return [{ type, value: textIn(operation) }];
   const content = operation.content.filter((one) => !isBlankText(one));
   if (content.length === 1 && content[0]?.type === type) return content;
-  const kind = KINDS.get(type ?? 0);
+  const kind = KINDS.get(type);
   throw malformed('invalid-node-types', `it selects one ${kind}, so its content must be one ${kind}`);
 }
 

@@ -15,18 +15,17 @@ const REMOVED = 32;
 
 export const isWritable = (flags: number): boolean => (flags & (COVERED | PROTECTED)) === COVERED;
 
-const LISTED = new Set([TYPE.element, TYPE.text, TYPE.cdata, TYPE.comment, TYPE.instruction]);
+const { element: ELEMENT, attribute: ATTRIBUTE, text: TEXT, cdata: CDATA, comment: COMMENT, instruction: INSTRUCTION } = TYPE;
+const [NODE, END, TYPE_AND_FLAGS, WIDTH] = [0, 1, 2, 3];
 
 /**
  * A tree's nodes as rows, in document order and with an element's attributes before its children, and how
  * each stands with one writer. It stays true to the tree as it was parsed, whatever is done to that later.
  */
 export class Outline {
-  readonly nodes: Node[] = [];
-  readonly types: number[] = [];
-  /** The row that follows all that lies in this one. */
-  readonly ends: number[] = [];
-  readonly flags: number[] = [];
+  length = 0;
+  /** Flat, since objects or growing arrays would cost more than the parse. */
+  #cells = new Int32Array(16 * WIDTH);
 
   /** With no marks, all may be read and written. */
   constructor(
@@ -37,27 +36,38 @@ export class Outline {
   }
 
   nodeAt(row: number): Node {
-    return this.nodes[row] ?? 0;
+    return this.#cell(row, NODE);
   }
 
+  /** The row that follows all that lies in this one. */
   endOf(row: number): number {
-    return this.ends[row] ?? row;
+    return this.#cell(row, END);
+  }
+
+  typeAt(row: number): number {
+    return this.#cell(row, TYPE_AND_FLAGS) >> 8;
   }
 
   flagsAt(row: number): number {
-    return this.flags[row] ?? 0;
+    return this.#cell(row, TYPE_AND_FLAGS) & 0xff;
   }
 
-  /** The flags of a row and of all that lies in it. */
+  /** The different flags of a row and of all that lies in it. */
   flagsIn(row: number): number[] {
-    return this.flags.slice(row, this.ends[row]);
+    const flags = new Set<number>();
+    for (let at = row; at < this.endOf(row); at++) flags.add(this.flagsAt(at));
+    return [...flags];
   }
 
   /** The row that follows an element's attributes. */
   afterAttributes(row: number): number {
     let at = row + 1;
-    while (this.types[at] === TYPE.attribute) at++;
+    while (this.typeAt(at) === ATTRIBUTE) at++;
     return at;
+  }
+
+  #cell(row: number, column: number): number {
+    return row >= 0 && row < this.length ? (this.#cells[row * WIDTH + column] as number) : 0;
   }
 
   #flagsOf(node: Node, outer: number): number {
@@ -72,23 +82,31 @@ export class Outline {
     return read.kept.has(node) ? flags | SHOWN : flags;
   }
 
+  /** Gives the flags. */
   #row(node: Node, type: number, outer: number): number {
-    this.nodes.push(node);
-    this.types.push(type === TYPE.cdata ? TYPE.text : type);
-    this.flags.push(this.#flagsOf(node, outer));
-    return this.ends.push(this.nodes.length) - 1;
+    const at = this.length++ * WIDTH;
+    if (at === this.#cells.length) {
+      const cells = new Int32Array(4 * at);
+      cells.set(this.#cells);
+      this.#cells = cells;
+    }
+    const flags = this.#flagsOf(node, outer);
+    this.#cells[at + NODE] = node;
+    this.#cells[at + END] = this.length;
+    this.#cells[at + TYPE_AND_FLAGS] = (type << 8) | flags;
+    return flags;
   }
 
   #add(parent: Node, parentType: number, outer: number): void {
-    const row = this.#row(parent, parentType, outer);
-    const flags = this.flagsAt(row);
-    if (parentType === TYPE.element)
-      for (let at = firstAttributeOf(parent); at; at = nextOf(at)) this.#row(at, TYPE.attribute, flags);
+    const row = this.length;
+    const flags = this.#row(parent, parentType, outer);
+    if (parentType === ELEMENT) for (let at = firstAttributeOf(parent); at; at = nextOf(at)) this.#row(at, ATTRIBUTE, flags);
     for (let node = firstChildOf(parent); node; node = nextOf(node)) {
       const type = typeOf(node);
-      if (type === TYPE.element) this.#add(node, type, flags);
-      else if (LISTED.has(type)) this.#row(node, type, flags);
+      if (type === ELEMENT) this.#add(node, type, flags);
+      else if (type === TEXT || type === CDATA) this.#row(node, TEXT, flags);
+      else if (type === COMMENT || type === INSTRUCTION) this.#row(node, type, flags);
     }
-    this.ends[row] = this.nodes.length;
+    this.#cells[row * WIDTH + END] = this.length;
   }
 }

@@ -57,7 +57,7 @@ export interface Inside {
 
 const ONLY_REFERENCES = new RegExp(`^(?:${ENTITY_REFERENCE.source})+$`);
 
-export const typeOfPiece = ({ origin, row }: Piece): number | undefined => origin.outline.types[row];
+export const typeOfPiece = ({ origin, row }: Piece): number => origin.outline.typeAt(row);
 export const nodeOfPiece = ({ origin, row }: Piece): number => origin.outline.nodeAt(row);
 export const flagsOfPiece = ({ origin, row }: Piece): number => origin.outline.flagsAt(row);
 
@@ -67,7 +67,7 @@ export function topPiece(origin: Origin, tag: Tag): Piece {
 
 function attributesOf({ origin: { text, outline }, row }: Piece, tag: Tag): Attribute[] {
   const rows = new Map<string, number>();
-  for (let at = row + 1; outline.types[at] === TYPE.attribute; at++) rows.set(nameOf(outline.nodeAt(at)), at);
+  for (let at = row + 1; outline.typeAt(at) === TYPE.attribute; at++) rows.set(nameOf(outline.nodeAt(at)), at);
   const sources = new Map(attributesIn(text, tag).map((source) => [source.name, source]));
   return [...new Set([...sources.keys(), ...rows.keys()])].map((written) => {
     const at = rows.get(written) ?? NO_ROW;
@@ -83,7 +83,7 @@ function markupIn({ origin, row }: Piece, tag: Tag): (Tag | Expansion)[] {
   for (let child = tag.first; child; child = child.next) tags.push(child);
   let nodes = 0;
   for (let at = outline.afterAttributes(row); at < outline.endOf(row); at = outline.endOf(at))
-    if (outline.types[at] !== TYPE.text) nodes++;
+    if (outline.typeAt(at) !== TYPE.text) nodes++;
   // An entity can only add nodes, so with none to spare all entities here are plain text.
   const isPlain = nodes === tags.length && !(isWork && tags.some((one) => mayBeInclude(nameIn(text, one))));
   if (isPlain || !expansions) return tags;
@@ -105,7 +105,8 @@ function childrenOf(parent: Piece, tag: Tag): Piece[] {
 
   const take = (end: number, foreign: boolean, own?: Tag): void => {
     children.push({ origin, row, start: at, end, tag: own, foreign });
-    [row, at] = [outline.endOf(row), end];
+    row = outline.endOf(row);
+    at = end;
   };
   const pass = (end: number): void => {
     if (end > at) children.push({ origin, row: NO_ROW, start: at, end, tag: undefined, foreign: false });
@@ -113,7 +114,7 @@ function childrenOf(parent: Piece, tag: Tag): Piece[] {
   };
   const takeText = (end: number, shared: boolean): void => {
     const foreign = shared || (text[at] === '&' && ONLY_REFERENCES.test(text.slice(at, end)));
-    while (row < lastRow && outline.types[row] === TYPE.text) take(end, foreign);
+    while (row < lastRow && outline.typeAt(row) === TYPE.text) take(end, foreign);
     pass(end);
   };
 

@@ -1,12 +1,18 @@
-import { TYPE } from '../nodes.mjs';
-import { typeOfPiece, type Attribute, type Inside, type Origin, type Piece } from './pieces.mjs';
+import type { Attribute, Inside, Origin, Piece } from './pieces.mjs';
 import type { Part } from './stored-text.mjs';
 import { nameIn, type Tag } from './tags.mjs';
 
+/** Whether texts that now meet before this piece spell "]]>", which may only end a CDATA section. */
+function endsSection(pieces: readonly Piece[], at: number): boolean {
+  const before = pieces[at - 1];
+  if (!before || before.tag || before.origin.text[before.end - 1] !== ']') return false;
+  const spelt = (from: number, to: number): string =>
+    pieces.slice(Math.max(from, 0), to).map(({ origin, start, end }) => origin.text.slice(start, end)).join('');
+  return (spelt(at - 2, at).slice(-2) + spelt(at, at + 2).slice(0, 2)).includes(']]>');
+}
+
 class Printer {
   readonly parts: ([number, number] | string)[] = [];
-  /** The last two characters of the text that is being printed. */
-  #tail = '';
 
   copy({ text, addedBy }: Origin, start: number, end: number): void {
     if (start === end) return;
@@ -14,14 +20,6 @@ class Printer {
     if (addedBy !== undefined) this.parts.push(text.slice(start, end));
     else if (typeof last === 'object' && last[1] === start) last[1] = end;
     else this.parts.push([start, end]);
-  }
-
-  /** Two texts that now meet must not spell "]]>", which only ends a CDATA section. */
-  text({ origin, start, end }: Piece): void {
-    const head = origin.text.slice(start, Math.min(start + 2, end));
-    if (this.#tail.endsWith(']') && (this.#tail + head).includes(']]>')) this.parts.push('<![CDATA[]]>');
-    this.#tail = (this.#tail + origin.text.slice(Math.max(start, end - 2), end)).slice(-2);
-    this.copy(origin, start, end);
   }
 
   attribute(origin: Origin, { written, source, change }: Attribute, quote: string): void {
@@ -53,14 +51,12 @@ class Printer {
   }
 
   children(pieces: readonly Piece[]): void {
-    this.#tail = '';
-    for (const piece of pieces) {
+    pieces.forEach((piece, at) => {
       const { origin, tag, inside } = piece;
-      if (!tag) this.text(piece);
-      else if (inside && typeOfPiece(piece) === TYPE.element) this.element(origin, tag, inside);
+      if (endsSection(pieces, at)) this.parts.push('<![CDATA[]]>');
+      if (tag && inside) this.element(origin, tag, inside);
       else this.copy(origin, piece.start, piece.end);
-      if (tag) this.#tail = '';
-    }
+    });
   }
 }
 

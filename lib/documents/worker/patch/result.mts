@@ -21,13 +21,13 @@ function checkWritten(operation: number | undefined, flags: readonly number[]): 
 }
 
 /** Texts that have come together are one node, and each of them is then changed. */
-function checkTexts(pieces: readonly Piece[], result: Outline, row: number): void {
+function checkJoined(pieces: readonly Piece[], result: Outline, row: number): void {
   const after = result.flagsAt(row);
   const addedBy = pieces.find(({ origin }) => origin.addedBy !== undefined)?.origin.addedBy;
   checkWritten(addedBy, [after]);
   const stored = pieces.filter(({ origin }) => origin.addedBy === undefined).map(flagsOfPiece);
   for (const before of stored) checkKept(before, after);
-  if (pieces.length === 1 || isBlank(contentOf(result.nodeAt(row)))) return;
+  if (isBlank(contentOf(result.nodeAt(row)))) return;
   const standings = new Set(pieces.map((piece) => flagsOfPiece(piece) & (SHOWN | PROTECTED | CUT)));
   if (standings.size > 1) throw exposing().in(addedBy);
   checkWritten(addedBy, stored);
@@ -35,7 +35,7 @@ function checkTexts(pieces: readonly Piece[], result: Outline, row: number): voi
 
 function checkAttributes({ origin }: Piece, { attributes }: Inside, result: Outline, row: number): void {
   const flags = new Map<string, number>();
-  for (let at = row + 1; result.types[at] === TYPE.attribute; at++)
+  for (let at = row + 1; result.typeAt(at) === TYPE.attribute; at++)
     flags.set(nameOf(result.nodeAt(at)), result.flagsAt(at));
   for (const { written, row: before, change } of attributes) {
     // One that was removed is there again if the DTD has a default for it.
@@ -56,14 +56,16 @@ function checkChildren(children: readonly Piece[], result: Outline, parent: numb
   const pieces = children.filter(({ row }) => row !== NO_ROW);
   let row = result.afterAttributes(parent);
   for (let at = 0; at < pieces.length; row = result.endOf(row)) {
-    const [first, type] = [at++, result.types[row]];
+    const first = at++;
+    const type = result.typeAt(row);
     if (row >= result.endOf(parent) || typeOfPiece(pieces[first] as Piece) !== type) throw exposing();
     if (type !== TYPE.text) {
       checkResult(pieces[first] as Piece, result, row);
       continue;
     }
     while (at < pieces.length && typeOfPiece(pieces[at] as Piece) === TYPE.text) at++;
-    checkTexts(pieces.slice(first, at), result, row);
+    if (at === first + 1) checkResult(pieces[first] as Piece, result, row);
+    else checkJoined(pieces.slice(first, at), result, row);
   }
   if (row !== result.endOf(parent)) throw exposing();
 }

@@ -50,12 +50,12 @@ export class ViewTree {
 
     const parents = new Set<Node>();
     for (const [node, text] of outline.marks?.read.shortened ?? []) xmlNodeSetContent(node, text);
-    for (let row = 1; row < outline.nodes.length;) {
+    for (let row = 1; row < outline.length;) {
       if (outline.flagsAt(row) & SHOWN) {
         row++;
         continue;
       }
-      if (outline.types[row] !== TYPE.attribute) parents.add(parentOf(outline.nodeAt(row)));
+      if (outline.typeAt(row) !== TYPE.attribute) parents.add(parentOf(outline.nodeAt(row)));
       this.remove(outline.nodeAt(row));
       row = outline.endOf(row);
     }
