@@ -1,20 +1,33 @@
+import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import express, { type Express } from 'express';
 import { xmlCbac, type XmlCbac } from 'xml-cbac';
-import { adminConsole, subscriptionPages } from 'xml-cbac/pages';
+import { adminConsole, loginPages, readingRoom, subscriptionPages } from 'xml-cbac/pages';
+import { gradesPages } from './grades';
 import { homePage } from './home';
 
 /** An ordinary Express app, with the repository at `root` guarded under /library. */
 export function createApp(root: string): { app: Express; cbac: XmlCbac } {
   const app = express();
   const cbac = xmlCbac({ root, basic: { realm: 'X-Univ' } });
+  // A real site keeps its secret, so that logins outlive a restart.
+  const secret = randomBytes(32).toString('base64');
 
   app.use('/library', cbac);
-  app.use('/subscribe', subscriptionPages(cbac, { url: '/subscribe', libraryUrl: '/library/' }));
-  app.use('/admin', adminConsole(cbac, { admins: ['secretary1'], libraryUrl: '/library/' }));
+  app.use('/read', readingRoom(cbac, { libraryUrl: '/library/' }));
+  app.use('/login', loginPages(cbac, { url: '/login', secret, libraryUrl: '/read/' }));
+  app.use('/subscribe', subscriptionPages(cbac, { url: '/subscribe', libraryUrl: '/read/' }));
+  app.use('/admin', adminConsole(cbac, { admins: ['secretary1'], libraryUrl: '/read/' }));
 
-  // The guard answers only under its mount. These routes are the site's own.
-  app.get('/', homePage(cbac));
+  // The guard answers only under its mount. These routes are the site's own, under the same policies.
+  app.use('/grades', gradesPages(cbac));
+  app.get(
+    '/download/:name',
+    cbac.protect('read', (req) => `theses/${req.params.name}.xml`),
+    (req, res) =>
+      res.download(`theses/${req.params.name}.xml`, { root: join(root, 'documents'), cacheControl: false }),
+  );
+  app.get('/', homePage(cbac, root));
   app.use(express.static(join(__dirname, '..', 'public')));
 
   return { app, cbac };

@@ -1,13 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Request, RequestHandler } from 'express';
-import Mustache from 'mustache';
 import type { XmlCbac } from 'xml-cbac';
-import { PASSWORD, PEOPLE, SAMPLES, TRIALS, type Trial } from './tour';
+import { render } from './render';
+import { PASSWORD, PATCHES, PEOPLE, SAMPLES, TRIALS, type Trial } from './tour';
 
-const TEMPLATE = readFileSync(join(__dirname, '..', 'home.mustache'), 'utf8');
 const READERS = [undefined, ...PEOPLE.map(({ id }) => id)];
 const LABELS = { granted: 'All', partial: 'Part', denied: 'No' };
+const WRITES = { granted: 'and write', partial: 'and patch', denied: '' };
 
 /** Asks the guard, so that the table follows every edit of the policies. */
 async function cell(cbac: XmlCbac, req: Request, path: string, user: string | undefined): Promise<object> {
@@ -17,7 +16,7 @@ async function cell(cbac: XmlCbac, req: Request, path: string, user: string | un
     outcome: read.outcome,
     label: LABELS[read.outcome],
     reason: read.reason,
-    writes: write.outcome === 'granted',
+    writes: WRITES[write.outcome],
   };
 }
 
@@ -26,12 +25,13 @@ function withCommands(trial: Trial, library: string): object {
   const commands = trial.users.map(
     (user) => `curl ${user && `-u ${user}:${PASSWORD} `}${json}${library}/${trial.path}`,
   );
-  return { ...trial, commands: commands.join('\n'), login: trial.users[0] };
+  return { ...trial, commands: commands.join('\n') };
 }
 
-export function homePage(cbac: XmlCbac): RequestHandler {
+export function homePage(cbac: XmlCbac, root: string): RequestHandler {
   return async (req, res) => {
-    const library = `http://127.0.0.1:${req.socket.localPort}/library`;
+    const site = `http://127.0.0.1:${req.socket.localPort}`;
+    const library = `${site}/library`;
     const rows = await Promise.all(
       SAMPLES.map(async (sample) => ({
         ...sample,
@@ -39,6 +39,18 @@ export function homePage(cbac: XmlCbac): RequestHandler {
       })),
     );
     const trials = TRIALS.map((trial) => withCommands(trial, library));
-    res.send(Mustache.render(TEMPLATE, { library, password: PASSWORD, people: PEOPLE, rows, trials }));
+    const policies = join(root, 'warehouse', 'policies');
+    res.send(
+      render('home', {
+        site,
+        library,
+        policies,
+        patches: PATCHES,
+        password: PASSWORD,
+        people: PEOPLE,
+        rows,
+        trials,
+      }),
+    );
   };
 }

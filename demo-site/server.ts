@@ -1,6 +1,8 @@
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { createApp } from './app';
 import { PASSWORD, PEOPLE } from './tour';
 
@@ -17,10 +19,21 @@ function portFrom(text: string): number {
   return fail(`PORT must be a number from 0 to 65535, not ${JSON.stringify(text)}.`);
 }
 
-function greeting(port: number): string {
+/** So that trying things out leaves the checkout as it is. The copy goes when the demo ends. */
+function copyOfRepository(): string {
+  const copy = mkdtempSync(join(tmpdir(), 'x-univ-'));
+  process.once('exit', () => rmSync(copy, { recursive: true, force: true }));
+  for (const name of ['documents', 'warehouse', 'credentials'])
+    cpSync(join(__dirname, '..', '..', 'xml-repo', name), join(copy, name), { recursive: true });
+  return copy;
+}
+
+function greeting(port: number, root: string): string {
   const logins = PEOPLE.map(({ id, about }) => `  ${id.padEnd(16)}${about}`);
   return [
     `X-Univ is at http://${HOST}:${port}/`,
+    `Its reading room is at http://${HOST}:${port}/read/`,
+    `Its files are in ${root}`,
     '',
     `Log in as any of these, with the password ${PASSWORD}`,
     ...logins,
@@ -30,10 +43,11 @@ function greeting(port: number): string {
 }
 
 const port = portFrom(process.env.PORT?.trim() || '3000');
-const { app, cbac } = createApp(process.env.XML_REPO || join(__dirname, '..', '..', 'xml-repo'));
+const root = process.env.XML_REPO ? resolve(process.env.XML_REPO) : copyOfRepository();
+const { app, cbac } = createApp(root);
 const server = createServer(app);
 
-server.on('listening', () => console.log(greeting((server.address() as AddressInfo).port)));
+server.on('listening', () => console.log(greeting((server.address() as AddressInfo).port, root)));
 server.on('error', (error: NodeJS.ErrnoException) => {
   const reason = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
   fail(`Cannot listen on port ${port}: ${reason}. Run "PORT=0 npm start" to take any free port.`);
@@ -44,7 +58,7 @@ cbac.ready.then(
   () => fail('The demo cannot start until its warehouse is mended.'),
 );
 
-for (const signal of ['SIGINT', 'SIGTERM']) {
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   process.once(signal, () => {
     server.close().closeAllConnections();
     // Saves the counts of how often each policy was used.

@@ -16,9 +16,10 @@ export const SAMPLES = [
   { path: 'notices/library-hours.xml', rule: 'Public. Secretaries post notices.' },
   { path: 'dtds/thesis.dtd', rule: 'Public, like every DTD.' },
   { path: 'courses/physics_courses.xml', rule: 'Students of physics, and all staff.' },
-  { path: 'courses/mat102.xml', rule: 'Its students see only their own grade.' },
+  { path: 'courses/mat102.xml', rule: 'Its students see only their own grade. Its teacher writes grades.' },
   { path: 'theses/harbour-ledgers.xml', rule: 'Members, or on campus. Others get the abstract.' },
   { path: 'theses/solar-cells.xml', rule: 'Under embargo: its author and secretaries.' },
+  { path: 'journal/pendulum-period.xml', rule: 'Members. Others get the first section.' },
   { path: 'cvs/professor1.xml', rule: 'Private details are cut. Its owner replaces it.' },
   { path: 'payroll/2026-11.xml', rule: 'Secretaries. Professors see their own payslip.' },
 ];
@@ -26,7 +27,7 @@ export const SAMPLES = [
 export interface Trial {
   title: string;
   text: string;
-  /** Under /library/. */
+  /** Under /library/, and under /read/. */
   path: string;
   /** Each is tried in turn. An empty id is no login. */
   users: string[];
@@ -63,4 +64,10 @@ export const TRIALS: Trial[] = [
     path: '',
     users: ['student1', 'secretary1'],
   },
+];
+
+/** For courses/phy101.xml: one that its teacher may make, and one that they may not. */
+export const PATCHES = [
+  "<diff><replace sel='course/enrolments/enrolment[1]/grade/text()'>9</replace></diff>",
+  "<diff><replace sel='course/title/text()'>Juggling</replace></diff>",
 ];

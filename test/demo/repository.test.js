@@ -1,37 +1,39 @@
-const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const request = require('supertest');
 const { testSite } = require('xml-cbac/testing');
-const { bin } = require('../../package.json');
+const { run } = require('../cli/bin');
 const { cleanUp } = require('../helpers/cleanup');
 const { PROJECT } = require('../helpers/docs');
-const { demoCopy } = require('./copy');
 const { runningDemo } = require('./running');
 
 const REPOSITORY = path.join(PROJECT, 'xml-repo');
 const FILES = fs
   .readdirSync(path.join(REPOSITORY, 'documents'), { recursive: true })
   .filter((name) => path.extname(name));
-const DOCUMENTS = FILES.filter((name) => name.endsWith('.xml'));
+const WITH_DTD = FILES.filter((name) => name.endsWith('.xml') && !name.startsWith('journal'));
 
 const elementsOf = (text) => [...new Set(text.match(/(?<=<)\w+/g))];
 
-test('check finds no fault and no warning, and its policy tests pass', () => {
-  const args = [path.join(PROJECT, bin['xml-cbac']), 'check', '--json', '--root', demoCopy()];
-  const { checked, findings } = JSON.parse(execFileSync(process.execPath, args));
+let demo;
+beforeAll(async () => (demo = await runningDemo()));
+
+test('check finds no fault and no warning, and its policy tests pass', async () => {
+  const { stdout } = await run(['check', '--json', '--root', REPOSITORY]);
+  const { checked, findings } = JSON.parse(stdout);
   expect(findings).toEqual([]);
   expect(checked.tests).toBeGreaterThan(0);
 });
 
 describe('reading', () => {
-  let demo;
-  beforeAll(async () => (demo = await runningDemo()));
   const read = async (name, user) => (await demo.get(name, user).expect(200)).text;
 
   test('a secretary gets every file as it is stored, and nothing is amiss', async () => {
     expect(FILES.length).toBeGreaterThanOrEqual(20);
-    for (const name of FILES) expect(await read(name, 'secretary1')).toBe(demo.stored(name));
+    for (const name of FILES) {
+      const { text, body } = await demo.get(name, 'secretary1').expect(200);
+      expect(text ?? String(body)).toBe(demo.stored(name));
+    }
     expect(demo.problems).toEqual([]);
   });
 
@@ -77,7 +79,6 @@ describe.each([
   const name = `cvs/${owner}.xml`;
 
   test(`is replaced by its owner, and not by ${other}`, async () => {
-    const demo = await runningDemo();
     const before = demo.stored(name);
     const after = before.replace('<interests>', '<interests>Bees. ');
 
@@ -92,7 +93,7 @@ describe.each([
   });
 });
 
-describe('every document is valid by the DTD that it names, and by that of the catalog', () => {
+describe('every document that names a DTD is valid by it, and by that of the catalog', () => {
   const sites = [];
   beforeAll(async () => {
     const everything = '<allow id="tester" user="tester" mode="read write" topic="*"/>';
@@ -108,7 +109,7 @@ describe('every document is valid by the DTD that it names, and by that of the c
     }
   });
 
-  test.each(DOCUMENTS)('%s', async (name) => {
+  test.each(WITH_DTD)('%s', async (name) => {
     const text = fs.readFileSync(path.join(REPOSITORY, 'documents', name), 'utf8');
     for (const { url, password } of sites) {
       const put = (body) => request(url).put(`/${name}`).auth('tester', password).type('xml').send(body);

@@ -20,10 +20,12 @@ async function runningDemo() {
     return user ? pending.auth(user, DEMO_PASSWORD) : pending;
   };
   return {
-    ...{ root, url, problems, ask },
+    ...{ root, url, cbac, problems, ask },
     stored: (name) => fs.readFileSync(path.join(root, 'documents', name), 'utf8'),
     get: (name, user) => ask('get', `/library/${name}`, user),
     put: (name, user, body) => ask('put', `/library/${name}`, user).type('xml').send(body),
+    patch: (name, user, body) =>
+      ask('patch', `/library/${name}`, user).type('application/xml-patch+xml').send(body),
     post: (target, user, form) => ask('post', target, user).set('Origin', url).type('form').send(form),
   };
 }

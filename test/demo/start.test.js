@@ -28,8 +28,9 @@ function start(env = {}, root = demoCopy()) {
   return { child, root, ended, greeting };
 }
 
-test('it prints its address on loopback, and logins that work', async () => {
-  const { text, url } = await start().greeting();
+test('it prints its address on loopback and logins that work, and writes only to a copy', async () => {
+  const { child, ended, greeting } = start({}, '');
+  const { text, url } = await greeting();
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
   await request(url)
     .get('/')
@@ -38,7 +39,15 @@ test('it prints its address on loopback, and logins that work', async () => {
   const [, password] = text.match(/password (\S+)/);
   const ids = text.match(/(?<=^ {2})\w+/gm);
   expect(ids).toEqual(expect.arrayContaining(['student1', 'professor1', 'secretary1']));
-  for (const id of ids) await request(url).get('/library/?login').auth(id, password).expect(200);
+  await Promise.all(ids.map((id) => request(url).get('/library/?login').auth(id, password).expect(200)));
+
+  const [, copy] = text.match(/files are in (.+)/);
+  await request(url).delete('/library/notices/open-day.xml').auth('secretary1', password).expect(204);
+  const isIn = (root) => fs.existsSync(path.join(root, 'documents/notices/open-day.xml'));
+  expect([isIn(copy), isIn(path.join(PROJECT, 'xml-repo'))]).toEqual([false, true]);
+  child.kill('SIGINT');
+  await ended;
+  expect(fs.existsSync(copy)).toBe(false);
 });
 
 test.each(['SIGINT', 'SIGTERM'])('%s stops it quietly, with its counts saved', async (signal) => {

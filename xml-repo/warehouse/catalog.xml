@@ -41,6 +41,12 @@
     <document path="theses/solar-cells.xml"><embargo>2045-07-01</embargo></document>
   </topic>
 
+  <!-- An article in JATS, with its figure. The reading room knows the vocabulary. -->
+  <topic name="journal">
+    <folder path="journal"/>
+    <document id="pendulum-article" path="journal/pendulum-period.xml"/>
+  </topic>
+
   <topic name="notices">
     <folder path="notices" schema="dtds/notice.dtd" root="notice"/>
   </topic>

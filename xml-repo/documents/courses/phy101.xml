@@ -11,6 +11,6 @@
   <exercise due="2026-11-16">Measure g with a pendulum, and say what limits your precision.</exercise>
   <enrolments>
     <enrolment student="student1"><grade>8.5</grade></enrolment>
-    <enrolment student="student3"><grade>9.5</grade></enrolment>
+    <enrolment student="student3"><grade final="yes">9.5</grade></enrolment>
   </enrolments>
 </course>

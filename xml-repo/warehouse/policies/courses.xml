@@ -23,9 +23,13 @@
         part="//enrolment[not(@student = $subject.id)]/grade"
         description="Students see no grade but their own."/>
 
-  <allow id="teachers" type="professor" mode="write" topic="courses"
+  <!-- A write with "part" is made by PATCH, and can touch nothing else in the file. -->
+  <allow id="teachers" type="professor" mode="write" topic="courses" part="//enrolment/grade"
          when="document.course in subject.teaches"
-         description="Professors change the courses that they teach."/>
+         description="Professors give the grades in the courses that they teach."/>
+
+  <deny id="final-grades" type="professor" mode="write" topic="courses" part="//grade[@final = 'yes']"
+        description="No professor changes a grade that is final."/>
 
   <allow id="secretaries-courses" type="secretary" mode="read write" topic="courses"
          description="Secretaries keep all the course files."/>

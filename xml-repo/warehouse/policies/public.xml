@@ -11,7 +11,14 @@
   <allow id="public-dtds" type="anyone" mode="read" topic="dtds"
          description="Everybody reads the DTDs."/>
 
-  <!-- "write" is PUT and DELETE. It does not imply "read", which the policy above gives. -->
+  <allow id="public-journal" type="anyone" mode="read" topic="journal"
+         description="Everybody reads the journal."/>
+
+  <deny id="preview" type="anyone" mode="read" document="pendulum-article"
+        part="/article/body/sec[position() > 1] | /article/back" when="not (subject is member)"
+        description="Only members read its newest article beyond the first section."/>
+
+  <!-- "write" is PUT, PATCH and DELETE. It does not imply "read", which the policy above gives. -->
   <allow id="post-notices" type="secretary" mode="write" topic="notices"
          description="Secretaries post, change and take down notices."/>
 </policies>

@@ -4,6 +4,9 @@
   <expect mode="write" path="notices/library-hours.xml" outcome="denied"/>
   <expect user="secretary1" mode="write" path="notices/library-hours.xml" outcome="granted"/>
 
+  <expect mode="read" path="journal/pendulum-period.xml" outcome="partial"/>
+  <expect user="student1" mode="read" path="journal/pendulum-period.xml" outcome="granted"/>
+
   <expect mode="read" path="dtds/thesis.dtd" outcome="granted"/>
   <expect user="secretary1" mode="write" path="dtds/thesis.dtd" outcome="denied"/>
 </tests>
