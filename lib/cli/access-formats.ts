@@ -11,7 +11,7 @@ export interface Format {
 
 const HEADER = ['path', 'user', 'mode', 'outcome', 'policies'];
 /** No id has brackets. */
-const ANONYMOUS = '(anonymous)';
+export const ANONYMOUS = '(anonymous)';
 /** After a semicolon too, where spreadsheets in many languages begin a new cell. */
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
 
@@ -25,11 +25,13 @@ export const JSON_FORMAT: Format = {
   end: (empty) => (empty ? '[]\n' : '\n]\n'),
 };
 
+/** Records whose cells no spreadsheet takes for formulas. */
+export function csvOf(records: readonly (readonly string[])[]): string {
+  return stringify(records.map((cells) => cells.map((cell) => harmless(cell).replace(FORMULA_START, "$1'"))));
+}
+
 export const CSV_FORMAT: Format = {
-  rows(rows, first) {
-    const records = rows.map((row) => cellsOf(row).map((cell) => cell.replace(FORMULA_START, "$1'")));
-    return stringify(first ? [HEADER, ...records] : records);
-  },
+  rows: (rows, first) => csvOf([...(first ? [HEADER] : []), ...rows.map(cellsOf)]),
   end: (empty) => (empty ? stringify([HEADER]) : ''),
 };
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { CbacError, hasCode, messageOf } from '../common/errors';
 import { addAccess } from './access';
 import { addCheck } from './check';
+import { addDiff } from './diff';
 import { FAULTS, WRONG_CALL, WrongCall } from './exit';
 import { addExplain } from './explain';
 import { addInit } from './init';
@@ -29,7 +30,7 @@ function makeProgram(): Command {
     .configureOutput({ outputError: (text, write) => write(harmlessLines(text)) })
     .showHelpAfterError('(add --help for the options and an example)')
     .exitOverride();
-  for (const add of [addInit, addServe, addCheck, addExplain, addAccess, addUserCommands, addLdap])
+  for (const add of [addInit, addServe, addCheck, addExplain, addAccess, addDiff, addUserCommands, addLdap])
     add(program);
   return withExamples(program, 'init --documents ./library', 'help serve');
 }

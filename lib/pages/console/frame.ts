@@ -15,6 +15,7 @@ const TABS = {
   '': 'Overview',
   people: 'People',
   types: 'Types',
+  catalog: 'Catalog',
   'ap-files': 'AP files',
   'view-as': 'View as',
   decisions: 'Decisions',

@@ -4,6 +4,7 @@ import type { Core } from '../../library/core';
 import { denial, type Visit } from '../../library/visit';
 import { routerOf, type Routes } from '../routing';
 import { reorderNow, showApFile } from './ap-files';
+import { showCatalog } from './catalog';
 import { saveCredential, showCredential } from './credential';
 import { DecisionLog } from './decision-log';
 import { showDecisions } from './decisions';
@@ -27,6 +28,7 @@ const ROUTES: Routes<ConsoleSite> = {
   '/password': { get: showPassword, post: savePassword },
   '/credential': { get: showCredential, post: saveCredential },
   '/types': { get: showTypes },
+  '/catalog': { get: showCatalog },
   '/ap-files': { get: showApFile, post: reorderNow },
   '/view-as': { get: showViewAs },
   '/decisions': { get: showDecisions },
@@ -39,6 +41,7 @@ export function consoleRouter(
   libraryUrl: string | undefined,
 ): Router {
   const site = { admins, roster: new Roster(core), decisions: new DecisionLog() };
+  core.warehouse.keepsReplaced = true;
   core.events.on('decision', site.decisions.add);
   const admit = (visit: Visit): void => {
     const { asker } = visit;
