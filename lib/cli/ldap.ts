@@ -9,21 +9,23 @@ import { WrongCall } from './exit';
 import { globalsOf, optionsOf, rootOf, withCore } from './open';
 import { note, print, printJson, withExamples } from './output';
 
+type Transfers = typeof import('../ldap/transfer');
+
 interface Direction<Result> {
   readonly copy: (store: WarehouseStore, transfer: Transfer) => Promise<Result>;
   readonly lines: (result: Result) => string[];
 }
 
-// Loaded on demand, so that no other command waits for the LDAP client.
-const transfers = (): Promise<typeof import('../ldap/transfer.js')> => import('../ldap/transfer.js');
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- no other command waits for the LDAP client
+const transfers = (): Transfers => require('../ldap/transfer') as Transfers;
 
 const PUSH: Direction<Pushed> = {
-  async copy(store, transfer) {
+  copy(store, transfer) {
     if (!existsSync(transfer.warehouse))
       throw new WrongCall(
         `there is no warehouse at ${transfer.warehouse} to push. Name its parent with --root.`,
       );
-    return (await transfers()).pushWarehouse(store, transfer);
+    return transfers().pushWarehouse(store, transfer);
   },
   lines({ revision, published, files, people, onlyInDirectory }) {
     const count = (wanted: string): string =>
@@ -45,7 +47,7 @@ const PUSH: Direction<Pushed> = {
 };
 
 const PULL: Direction<Pulled> = {
-  copy: async (store, transfer) => (await transfers()).pullWarehouse(store, transfer),
+  copy: (store, transfer) => transfers().pullWarehouse(store, transfer),
   lines: ({ revision, written, unchanged, removed }) => [
     ...removed.map((file) => `Removed ${file}`),
     `Pulled revision ${revision}: ${counted(written.length, 'file')} written, ${unchanged.length} unchanged.`,
