@@ -1,4 +1,4 @@
-import type { Dependency } from './jobs';
+import type { OnDocument } from './jobs';
 
 // The workers' jobs for the reading room. They are given a reader's view, and never the stored document.
 
@@ -15,6 +15,8 @@ export interface Needy {
   readonly needs?: readonly string[];
   /** How long it ran before it knew that. */
   readonly ms?: number;
+  /** Given once it needs nothing more. */
+  readonly body?: Body;
 }
 
 export interface Article {
@@ -40,9 +42,9 @@ export interface Transformed {
   readonly type: string;
 }
 
-export interface XsltOutput extends Needy, Partial<Transformed> {
-  /** What it looked for on disk. */
-  readonly files: readonly Dependency[];
+export interface XsltOutput extends Needy {
+  readonly type?: string;
+
   /** The paths that it was compiled from. */
   readonly imports: readonly string[];
   /** Why it failed. It may quote the document. */
@@ -53,6 +55,8 @@ declare module './jobs' {
   interface Jobs {
     /** The built-in page. `name` stands in for a title. */
     page: (input: { bytes: Uint8Array; name: string }) => Article;
+    /** `asked` are the files that it includes, or would. */
+    assemble: (input: OnDocument & { supplied: Supplied }) => Needy & { asked?: readonly string[] };
     xslt: (input: XsltInput) => XsltOutput;
   }
 }

@@ -21,11 +21,12 @@ h1,h2,h3,h4,h5,h6{font-family:var(--text);font-weight:700;line-height:1.25;text-
 .shelf{list-style:none;margin:0 0 1.5rem;padding:0;border-top:1px solid var(--line)}
 .shelf li{padding:.85rem 0;border-bottom:1px solid var(--line);overflow-wrap:anywhere}
 .shelf .title{font:1.2rem/1.35 var(--text);text-decoration:none}
+.shelf .bare{font:1rem/1.35 var(--sans)}
 .shelf .title:hover{text-decoration:underline}
 .shelf .icon{margin-right:.55rem;vertical-align:-.2rem;fill:var(--gold);stroke:#9a7727}
 .shelf p{margin:.2rem 0 0}
 .facts{color:var(--soft);font-size:.875rem}
-.facts span+span::before{content:"·";margin:0 .5em}
+.facts span:not(:last-child)::after{content:"·";margin-inline:.6em .3em}
 .snippet{font-family:var(--text)}
 mark{background:var(--mark);color:inherit;border-radius:2px}
 `;

@@ -1,6 +1,6 @@
 import type { Article } from '../../documents/page-jobs';
 import type { Asking } from '../visit';
-import type { Manuscript } from './rounds';
+import type { Manuscript } from './manuscript';
 
 /** The built-in page's article. Readers who have the same view share it. */
 export async function articleOf(

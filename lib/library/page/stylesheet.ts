@@ -9,7 +9,8 @@ import { mayImport } from '../../policy/rule-files';
 import type { Core } from '../core';
 import { peek } from '../read';
 import type { Asking } from '../visit';
-import { inRounds, type Manuscript } from './rounds';
+import type { Manuscript } from './manuscript';
+import { inRounds } from './rounds';
 
 const HINT = 'Mend the stylesheet, or set stylesheet="none" for the built-in page.';
 
@@ -55,12 +56,15 @@ async function run(
   };
   const answer = await core.pool.run('xslt', input, waiter);
   if (answer.failure) return answer;
-  const { files: dependencies, imports, fault } = answer.value;
+  const {
+    dependencies,
+    value: { imports, fault },
+  } = answer;
   const barred = imports.find((path) => !mayImport(catalog, stylesheet, path) && !isDtdFile(path));
   const message = barred
     ? `it imports ${quote(barred)}, which has a topic and is not named .xsl or .xslt`
     : fault;
-  if (message === undefined) return { value: answer.value, dependencies };
+  if (message === undefined) return answer;
   return {
     failure: { kind: 'invalid', faults: [{ message: message.replace(/\s+/g, ' ') }], hint: HINT },
     dependencies,
@@ -77,10 +81,14 @@ export async function transform(
   const { view, partial } = manuscript;
   const { target, catalog } = manuscript.document;
   const document = { path: target.path, bytes: view.bytes, partial };
-  const { value, failure } = await inRounds(asking, manuscript, {
-    question: `xslt ${groundOf(catalog, stylesheet).key} ${partial}`,
+  const { value, failure } = await inRounds(asking, {
+    document: manuscript.document,
+    question: `xslt ${groundOf(catalog, stylesheet).key} ${view.etag} ${partial}`,
     run: (supplied) => run(core, catalog, { stylesheet, document, supplied }, visit.waiter),
-    supply: async (path) => (await peek(core, visit, path, { expand: true }))?.ruling.view,
+    async read(path) {
+      const reading = await peek(core, visit, path, { expand: true });
+      return reading?.ruling.view && reading;
+    },
   });
   if (failure) throw core.contents.fail(`apply ${quote(stylesheet)} to`, target, failure);
   return value as Transformed;

@@ -3,15 +3,15 @@ import { optionError } from '../../common/option-checks';
 import type { Target } from '../../documents/folder';
 import type { Article, Transformed } from '../../documents/page-jobs';
 import type { Exchange } from '../../http/exchange';
-import { DOCUMENT_POLICY, encodePath, queryOf } from '../../http/headers';
+import { DOCUMENT_POLICY, encodePath, mountOf, queryOf } from '../../http/headers';
 import { pageOf } from '../../http/page';
 import { publicUrl } from '../../http/proxies';
 import { retrieve } from '../../http/retrieval';
 import { articleOf } from '../../library/page/article';
-import { open } from '../../library/page/manuscript';
-import type { Manuscript } from '../../library/page/rounds';
+import { open, type Manuscript, type Opened } from '../../library/page/manuscript';
 import { transform } from '../../library/page/stylesheet';
 import { admitRead } from '../../library/read';
+import { worksOf } from '../../policy/works';
 import { formOf, loggedIn, LOOK, namesOf, SEARCH_FORM, TRAIL, trailOf } from './frame';
 import type { ReadingRoomOptions } from './options';
 
@@ -22,14 +22,16 @@ const STYLE_TAG = digest(STYLE);
 const WITH_GAP = { ...LOOK, style: GAP };
 const NO_ARTICLE = { bytes: new Uint8Array(), etag: '' };
 
+const FOR_LINKS = 'allow-downloads allow-popups allow-popups-to-escape-sandbox';
 /** Of a page that is not ours. It runs no script, sends no form, and loads nothing from another site. */
-const FOREIGN_POLICY = `${DOCUMENT_POLICY.replace('sandbox', 'sandbox allow-downloads')}; base-uri 'none'`;
+const FOREIGN_POLICY = `${DOCUMENT_POLICY.replace('sandbox', `sandbox ${FOR_LINKS}`)}; base-uri 'none'`;
 
 const TEMPLATE = `<div class="bar">${TRAIL}<a href="{{xml}}" type="application/xml">XML</a>${SEARCH_FORM}</div>
 {{#partial}}<p class="note warn notice"><b>Partial view.</b> Parts of this document are not open to you, and are left out.
 {{#anonymous}}{{#links.login}}<a href="{{.}}">Log in</a> to see what your credentials allow.{{/links.login}}{{/anonymous}}</p>{{/partial}}
+{{#works}}<p class="note notice">This file is a part of <a href="{{url}}">{{name}}</a>.</p>{{/works}}
 {{#unreadable}}<div class="column"><h1>{{title}}</h1>
-<p>This document cannot be set as a page, and the administrator has been told why. You can still have <a href="{{xml}}">its XML</a>.</p></div>{{/unreadable}}
+<p>This file cannot be set as a page. You can still have <a href="{{xml}}">its XML</a>.</p></div>{{/unreadable}}
 ${GAP}`;
 
 function send({ req, res }: Exchange, type: string, etag: string, chunks: readonly Uint8Array[]): void {
@@ -41,7 +43,7 @@ function send({ req, res }: Exchange, type: string, etag: string, chunks: readon
     chunks.reduce((sum, { length }) => sum + length, 0),
   );
   if (req.method === 'HEAD') return void res.end();
-  res.cork();
+
   for (const chunk of chunks) res.write(chunk);
   res.end();
 }
@@ -54,8 +56,8 @@ function sendForeign(exchange: Exchange, { body, type }: Transformed): void {
 function sendBuiltIn(
   exchange: Exchange,
   { libraryUrl }: ReadingRoomOptions,
+  { reading, manuscript }: Opened,
   article?: Article,
-  partial = false,
 ): void {
   const names = namesOf(exchange);
   const library = libraryUrl && publicUrl(exchange.req, libraryUrl).replace(/\/*$/, '/');
@@ -66,7 +68,12 @@ function sendBuiltIn(
     form: formOf(exchange, []),
     xml: library ? loggedIn(exchange, library + encodePath(names.join('/'))) : '?xml',
     unreadable: !article,
-    partial,
+    partial: manuscript?.partial,
+    // Whoever may read a fragment may read its works.
+    works: worksOf(exchange.visit.warehouse.catalog, reading.target.path).map(({ document }) => ({
+      name: document,
+      url: loggedIn(exchange, `${mountOf(exchange.req)}/${encodePath(document)}`),
+    })),
   };
   const frame = pageOf(exchange, TEMPLATE, view, WITH_GAP);
   const [first, last] = [frame.indexOf(GAP), frame.lastIndexOf(GAP)];
@@ -101,12 +108,13 @@ export async function sendDocument(
 ): Promise<void> {
   const { req, res, path } = exchange;
   if (queryOf(req).has('xml')) return retrieve(exchange, await admitRead(exchange, path, target));
-  const { reading, isDocument, manuscript } = await open(exchange, path, target);
+  const opened = await open(exchange, path, target);
+  const { reading, isDocument, manuscript } = opened;
   if (!isDocument) return retrieve(exchange, reading);
-  if (!manuscript) return sendBuiltIn(exchange, options);
+  if (!manuscript) return sendBuiltIn(exchange, options, opened);
   if (manuscript.partial) res.setHeader('Cbac-View', 'partial');
   const page = await foreignPage(exchange, options, manuscript);
   if (page) return sendForeign(exchange, page);
   const article = await articleOf(exchange, manuscript, namesOf(exchange).at(-1) ?? '');
-  sendBuiltIn(exchange, options, article, manuscript.partial);
+  sendBuiltIn(exchange, options, opened, article);
 }

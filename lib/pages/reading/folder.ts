@@ -15,19 +15,19 @@ ${SEARCH_FORM}${BUILDING}
 {{#sortable}}<nav class="sorts" aria-label="Order"><span>Sort by</span>
 {{#sorts}}<a href="{{url}}"{{#current}} aria-current="true"{{/current}}>{{name}}{{#current}} <span role="img" aria-label="{{way}}">{{arrow}}</span>{{/current}}</a> {{/sorts}}</nav>{{/sortable}}
 {{#rows.length}}<ul class="shelf">
-{{#rows}}<li>{{#isFolder}}<svg class="icon" viewBox="0 0 20 20" role="img" aria-label="Folder"><path d="M2 4h6l2 2h8v10H2z"/></svg>{{/isFolder}}<a class="title" href="{{url}}">{{name}}</a>{{#partial}} <span class="tag partial">Partial view</span>{{/partial}}
+{{#rows}}<li>{{#isFolder}}<svg class="icon" viewBox="0 0 20 20" role="img" aria-label="Folder"><path d="M2 4h6l2 2h8v10H2z"/></svg>{{/isFolder}}<a class="title{{#isBare}} bare{{/isBare}}" href="{{url}}">{{name}}</a>{{#partial}} <span class="tag partial">Partial view</span>{{/partial}}
 ${FACTS}</li>
 {{/rows}}</ul>{{/rows.length}}
 {{^rows}}<p class="empty">{{#paged}}There is nothing on this page.{{/paged}}{{^paged}}Nothing here is open to you yet. Ask the library’s administrator for access.{{/paged}}</p>{{/rows}}
 ${PAGER}</div>`;
 
-const NAMES: Record<Sort, string> = { name: 'File name', title: 'Title', author: 'Author', date: 'Date' };
+const NAMES: Record<Sort, string> = { title: 'Title', author: 'Author', date: 'Date', name: 'File name' };
 
 /** A folder's documents by title, author and date. A closed folder looks like an absent one. */
 export async function sendFolder(exchange: Exchange, folder: Folder | undefined): Promise<void> {
   const { core, req, res, visit, path } = exchange;
   const query = queryOf(req);
-  const sort = SORTS.find((one) => one === query.get('sort')) ?? 'name';
+  const sort = SORTS.find((one) => one === query.get('sort')) ?? 'title';
   const [descending, after] = [query.get('order') === 'desc', query.get('after') ?? ''];
   const shelf = folder && (await shelfOf(core, visit, folder, { sort, descending, after }));
   const judged = `${folder?.path ?? cleanPath(path) ?? path}/`;
@@ -37,7 +37,7 @@ export async function sendFolder(exchange: Exchange, folder: Folder | undefined)
   const names = namesOf(exchange);
   const base = folderUrl(exchange, names);
   const urlOf = (by: Sort, down: boolean, from?: string): string =>
-    withQuery(base, { sort: by === 'name' ? '' : by, order: down ? 'desc' : '', after: from });
+    withQuery(base, { sort: by === 'title' ? '' : by, order: down ? 'desc' : '', after: from });
   const next = shelf.next === undefined ? null : urlOf(sort, descending, shelf.next);
   const entries = shelf.entries.map((entry) => ({
     ...entry,
@@ -50,11 +50,12 @@ export async function sendFolder(exchange: Exchange, folder: Folder | undefined)
     url: entry.url,
     name: entry.title ?? entry.name,
     isFolder: entry.kind === 'folder',
+    isBare: entry.kind === 'file' && entry.title === undefined,
     partial: entry.kind === 'file' && entry.partial,
     facts: factsOf(entry, entry.name),
   }));
   // The order in force turns round when it is chosen again. Dates start with the latest.
-  const sorts = SORTS.map((by) => ({
+  const sorts = (Object.keys(NAMES) as Sort[]).map((by) => ({
     name: NAMES[by],
     current: by === sort,
     url: urlOf(by, by === sort ? !descending : by === 'date'),

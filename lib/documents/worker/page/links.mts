@@ -8,6 +8,7 @@ import type { Place, Setter, Writer } from './writer.mjs';
 
 const PICTURE = /\.(?:png|jpe?g|gif|svg|webp|avif)$/i;
 const DESCRIPTIONS = ['alt-text', 'alt', 'desc', 'figDesc', 'textobject'];
+const MOST_IN_FIGURE = 8;
 export const WEB_ADDRESS = /^https?:\/\/\S+$/;
 
 function anchor(html: string, url: string | undefined, place: Place): string {
@@ -68,7 +69,9 @@ export function fileLink(element: Element, place: Place, writer: Writer, kind = 
 }
 
 function descriptionOf(element: Element, writer: Writer): string {
-  for (let near: Element | undefined = element, up = 0; near && up < 3; near = near.parent, up++) {
+  // Its own, or that of the figure around it.
+  for (const near of [element, element.parent, element.parent?.parent]) {
+    if (!near || near.elements.length > MOST_IN_FIGURE) break;
     const found = near.elements.find(({ name }) => DESCRIPTIONS.includes(name));
     const description = near.get('alt') ?? (found && writer.plain(found));
     if (description) return description;

@@ -26,8 +26,12 @@ export function stepOf(text: string): Step {
   return { name, attribute, word };
 }
 
-export function fits(element: Element, { name, attribute, word }: Step): boolean {
-  if (name !== '*' && name !== element.name) return false;
+export function fits(element: Element, step: Step): boolean {
+  return (step.name === '*' || step.name === element.name) && passes(element, step);
+}
+
+/** Whether it meets the step's test, whatever its name. */
+export function passes(element: Element, { attribute, word }: Step): boolean {
   if (attribute === undefined) return true;
   const value = element.get(attribute);
   return value !== undefined && (word === undefined || words(value).includes(word));

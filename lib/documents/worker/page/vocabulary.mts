@@ -1,5 +1,5 @@
 import type { Element } from './element.mjs';
-import { fits, stepOf, words, type Step } from './paths.mjs';
+import { fits, passes, stepOf, words, type Step } from './paths.mjs';
 import type { Role } from './roles.mjs';
 
 /**
@@ -87,8 +87,7 @@ export class Vocabulary {
       .get(name ?? '')
       ?.find(
         ({ step, parent }) =>
-          fits(element, { ...step, name: '*' }) &&
-          (!parent || (element.parent && fits(element.parent, parent))),
+          passes(element, step) && (!parent || (element.parent && fits(element.parent, parent))),
       )?.role;
   }
 

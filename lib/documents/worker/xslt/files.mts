@@ -1,9 +1,8 @@
-import { isSettled } from '../../../common/files.js';
 import { isUnder, parentOf } from '../../../policy/catalog.js';
 import { DocumentFolder } from '../../folder.js';
-import type { Dependency } from '../../jobs.js';
+
 import type { XsltInput } from '../../page-jobs.js';
-import { readSource } from '../inputs.mjs';
+import { dependOn, readSource } from '../sources.mjs';
 
 // libxslt hands only http URLs to its loader.
 const BASE = 'http://library.invalid/documents/';
@@ -23,8 +22,6 @@ function pathOf(given: string): string | undefined {
 
 /** All that a stylesheet can read. */
 export class Files {
-  /** What was looked for on disk. */
-  readonly dependencies = new Map<string, Dependency>();
   /** What was read to compile it. The caller must see that each may be imported. */
   readonly imports = new Map<string, Buffer>();
   /** What `document()` asked for, and may get only as the reader's view. */
@@ -54,10 +51,7 @@ export class Files {
   /** The file, if `allows` both its name and where a link of that name leads. */
   #read(path: string, allows: (path: string) => boolean): { path: string; bytes: Buffer } | undefined {
     if (!allows(path)) return undefined;
-    const found = this.#folder.locate(path);
-    const file = found?.kind === 'file' ? found : undefined;
-    const settled = !file || isSettled(file.stats);
-    this.dependencies.set(path, { path, version: file?.version, settled, ofSchema: false });
+    const file = dependOn(path, this.#folder.locate(path), { ofSchema: false });
     if (!file || !allows(file.path) || file.stats.size > this.input.mostBytes) return undefined;
     return { path: file.path, bytes: readSource(file) };
   }

@@ -76,9 +76,9 @@ export const xslt: Jobs['xslt'] = (input) => {
     made = { fault: withoutBase([messageOf(error), machine.messages].filter(Boolean).join(': ')) };
   }
   if (files.error) throw files.error;
-  const read = { files: [...files.dependencies.values()], imports: [...files.imports.keys()] };
+  const imports = [...files.imports.keys()];
   // Whatever came of a run that lacked a document counts for nothing.
   return files.needs.size > 0
-    ? { ...read, needs: [...files.needs], ms: performance.now() - began }
-    : { ...read, ...made };
+    ? { imports, needs: [...files.needs], ms: performance.now() - began }
+    : { imports, ...made };
 };
