@@ -15,7 +15,14 @@ const REMOVED = 32;
 
 export const isWritable = (flags: number): boolean => (flags & (COVERED | PROTECTED)) === COVERED;
 
-const { element: ELEMENT, attribute: ATTRIBUTE, text: TEXT, cdata: CDATA, comment: COMMENT, instruction: INSTRUCTION } = TYPE;
+const {
+  element: ELEMENT,
+  attribute: ATTRIBUTE,
+  text: TEXT,
+  cdata: CDATA,
+  comment: COMMENT,
+  instruction: INSTRUCTION,
+} = TYPE;
 const [NODE, END, TYPE_AND_FLAGS, WIDTH] = [0, 1, 2, 3];
 
 /**
@@ -100,7 +107,8 @@ export class Outline {
   #add(parent: Node, parentType: number, outer: number): void {
     const row = this.length;
     const flags = this.#row(parent, parentType, outer);
-    if (parentType === ELEMENT) for (let at = firstAttributeOf(parent); at; at = nextOf(at)) this.#row(at, ATTRIBUTE, flags);
+    if (parentType === ELEMENT)
+      for (let at = firstAttributeOf(parent); at; at = nextOf(at)) this.#row(at, ATTRIBUTE, flags);
     for (let node = firstChildOf(parent); node; node = nextOf(node)) {
       const type = typeOf(node);
       if (type === ELEMENT) this.#add(node, type, flags);

@@ -67,7 +67,8 @@ export function topPiece(origin: Origin, tag: Tag): Piece {
 
 function attributesOf({ origin: { text, outline }, row }: Piece, tag: Tag): Attribute[] {
   const rows = new Map<string, number>();
-  for (let at = row + 1; outline.typeAt(at) === TYPE.attribute; at++) rows.set(nameOf(outline.nodeAt(at)), at);
+  for (let at = row + 1; outline.typeAt(at) === TYPE.attribute; at++)
+    rows.set(nameOf(outline.nodeAt(at)), at);
   const sources = new Map(attributesIn(text, tag).map((source) => [source.name, source]));
   return [...new Set([...sources.keys(), ...rows.keys()])].map((written) => {
     const at = rows.get(written) ?? NO_ROW;

@@ -7,7 +7,10 @@ function endsSection(pieces: readonly Piece[], at: number): boolean {
   const before = pieces[at - 1];
   if (!before || before.tag || before.origin.text[before.end - 1] !== ']') return false;
   const spelt = (from: number, to: number): string =>
-    pieces.slice(Math.max(from, 0), to).map(({ origin, start, end }) => origin.text.slice(start, end)).join('');
+    pieces
+      .slice(Math.max(from, 0), to)
+      .map(({ origin, start, end }) => origin.text.slice(start, end))
+      .join('');
   return (spelt(at - 2, at).slice(-2) + spelt(at, at + 2).slice(0, 2)).includes(']]>');
 }
 
