@@ -25,7 +25,9 @@ export function createApp(root: string): { app: Express; cbac: XmlCbac } {
     '/download/:name',
     cbac.protect('read', (req) => `theses/${req.params.name}.xml`),
     (req, res) =>
-      res.download(`theses/${req.params.name}.xml`, { root: join(root, 'documents'), cacheControl: false }),
+      res
+        .attachment(`${req.params.name}.xml`)
+        .sendFile(`theses/${req.params.name}.xml`, { root: join(root, 'documents'), cacheControl: false }),
   );
   app.get('/', homePage(cbac, root));
   app.use(express.static(join(__dirname, '..', 'public')));

@@ -2,7 +2,7 @@ import { readProlog } from '../../../common/prolog.js';
 import type { Jobs, Source } from '../../jobs.js';
 import type { Applied, PatchInput, PatchRefusal, Patched, WriterRights } from '../../patch.js';
 import { Failed } from '../failures.mjs';
-import { readSource } from '../inputs.mjs';
+import { readSource } from '../sources.mjs';
 import { marksOf, type Judged } from '../marks.mjs';
 import { using } from '../parse.mjs';
 import { bodyOf, judgeView } from '../view.mjs';

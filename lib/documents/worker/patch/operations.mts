@@ -1,11 +1,11 @@
 import { quote } from '../../../common/errors.js';
 import { figure } from '../../../common/words.js';
+import { declaresExternalEntity } from '../dtds.mjs';
 import { Failed } from '../failures.mjs';
 import {
   addressOf,
   contentOf,
   declarationsOf,
-  declaresExternalEntity,
   firstAttributeOf,
   firstChildOf,
   listFrom,
