@@ -6,7 +6,7 @@ import type { Identifier, Setting } from '../jobs.js';
 import { isDtdFile } from '../kinds.js';
 import { externalEntity, missing } from './failures.mjs';
 import { resolvePath } from './identifiers.mjs';
-import { decoding, dependOn, locate, readSource } from './sources.mjs';
+import { decoding, locate, readSource, sourceAt } from './sources.mjs';
 import { pathOfUrl, urlOfPath } from './urls.mjs';
 
 export { readSource, takeDependencies } from './sources.mjs';
@@ -140,10 +140,10 @@ export class Inputs {
   #readRules(path: string, askedBy: string | undefined): Buffer {
     const { setting, permissions } = this;
     if (permissions.upload && path === setting.path) return permissions.upload;
-    const file = dependOn(path, locate(setting, path), { ofSchema: permissions.ofSchema === true });
-    if (!file || !(permissions.imports || (isDtdFile(path) && isDtdFile(file.path))))
+    const found = sourceAt(path, locate(setting, path), setting, { ofSchema: permissions.ofSchema === true });
+    if (!found || !(permissions.imports || (isDtdFile(path) && isDtdFile(found.path))))
       throw missing(path, askedBy);
-    return readSource(file, setting.parseBytes);
+    return readSource(found.source, setting.parseBytes);
   }
 
   read(url: string): Buffer {

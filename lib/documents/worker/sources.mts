@@ -46,6 +46,18 @@ export function dependOn(
   return file;
 }
 
+/** As `dependOn`, but gives the file as the write under way would leave it. */
+export function sourceAt(
+  asked: string,
+  found: Target | undefined,
+  { replaced }: Setting,
+  role: Pick<Dependency, 'ofSchema' | 'fragment'>,
+): { path: string; source: Source } | undefined {
+  const file = dependOn(asked, found, role);
+  const source = replaced && replaced.path === found?.path ? replaced.bytes && { bytes: replaced.bytes } : file;
+  return found && source && { path: found.path, source };
+}
+
 export function readSource(source: Source, parseBytes = Infinity): Buffer {
   if ('bytes' in source)
     return Buffer.from(source.bytes.buffer, source.bytes.byteOffset, source.bytes.length);

@@ -3,7 +3,9 @@ import { isFragmentOf } from '../../../policy/works.js';
 import type { Work } from '../../../policy/catalog.js';
 import type { Setting } from '../../jobs.js';
 import { failed, type Failed } from '../failures.mjs';
-import { contentOfSource, dependOn, locate } from '../sources.mjs';
+import { contentOfSource, dependOn, locate, sourceAt } from '../sources.mjs';
+
+const ROLE = { ofSchema: false, fragment: true };
 
 export interface Fragment {
   /** With links resolved. */
@@ -32,19 +34,16 @@ export function notIncluded(why: 'missing' | 'barred', name: string, by: string)
 
 /** A work's fragments, as they are stored or as a write would leave them. */
 export function fragmentsOf(work: Work, setting: Setting): Files {
-  const { replaced } = setting;
   return {
     read(asked) {
       const found = locate(setting, asked);
       if (!found || !isFragmentOf(work, found.path)) {
         // A link among the fragments may be made to lead elsewhere.
-        if (isFragmentOf(work, asked)) dependOn(asked, found, { ofSchema: false, fragment: true });
+        if (isFragmentOf(work, asked)) dependOn(asked, found, ROLE);
         return 'barred';
       }
-      const { path } = found;
-      const file = dependOn(asked, found, { ofSchema: false, fragment: true });
-      const source = path === replaced?.path ? replaced.bytes && { bytes: replaced.bytes } : file;
-      return source ? { path, bytes: contentOfSource(source, setting) } : 'missing';
+      const at = sourceAt(asked, found, setting, ROLE);
+      return at ? { path: at.path, bytes: contentOfSource(at.source, setting) } : 'missing';
     },
   };
 }
