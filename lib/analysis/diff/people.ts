@@ -1,19 +1,24 @@
 import { hasCode } from '../../common/errors';
 import type { Asker } from '../../identity/authenticate';
 import { accountOf, isActive } from '../../identity/credential-mining';
+import type { Visit } from '../../library/visit';
 import { append } from '../../policy/ap-files';
 import type { CredentialType, CredentialTypes } from '../../policy/credential-types';
 import { ANONYMOUS, stranger } from '../../policy/credentials';
-import type { Held, Property } from '../../policy/properties';
+import type { Policy } from '../../policy/policies';
+import { valuesOf, type Held, type Property, type Values } from '../../policy/properties';
 import type { UserRecord } from '../../warehouse/store';
 import { everyone } from '../access';
-import { both, breathe, mapFew, grouped, type Both, type Comparison } from './comparison';
+import { both, breathe, mapFew, grouped, SIDES, visitsOf, type Both, type Comparison } from './comparison';
 import { ID, textOf, type Distinctions } from './distinctions';
+import { isChanged, type Layer, type Shelf } from './shelves';
 
 /** One person, as each warehouse takes them. */
 export type Person = Both<Asker>;
 /** People whom the policies cannot tell apart. They hold the same types. */
 export type Group = readonly [Person, ...Person[]];
+
+const NO_VALUES = valuesOf([]);
 
 export function askerOf(record: UserRecord, types: CredentialTypes, date: string): Asker {
   const { subject } = accountOf(record, types);
@@ -72,6 +77,23 @@ export async function readPeople(comparison: Comparison): Promise<Person[]> {
   return [[ANONYMOUS, ANONYMOUS], ...people.flat()];
 }
 
+/** False if a policy's type or condition rules this asker out. With no values, it is on any document. */
+export function mayApply(
+  { type, condition, effect }: Policy,
+  { asker: subject, date, ip }: Visit,
+  values?: Values,
+): boolean {
+  if ('lockedOut' in subject) return false;
+  return subject.credentials.some((credential) => {
+    if (!credential.type.lineage.has(type.name)) return false;
+    if (!condition || (!values && condition.documentSlots.length > 0)) return true;
+    return (
+      condition.evaluate({ subject, document: values ?? NO_VALUES, date, ip }, credential) ??
+      effect === 'deny'
+    );
+  });
+}
+
 type Describe = (name: string, property: Pick<Property, 'kind'>, held: Held) => string;
 
 function keyOf(person: Person, describe: Describe): string {
@@ -89,13 +111,17 @@ function keyOf(person: Person, describe: Describe): string {
 /** Sorts people into groups, as finely as the policies on one document call for. */
 export class Crowd {
   readonly #partitions = new Map<string, Promise<Group[]>>();
+  readonly #concerns = new Map<readonly Group[], Map<Layer, readonly Group[]>>();
+  readonly #retyping: boolean;
 
   /** `distinctions` covers all the policies that will be asked about. */
   constructor(
     readonly comparison: Comparison,
     readonly people: readonly Person[],
     readonly distinctions: Distinctions,
-  ) {}
+  ) {
+    this.#retyping = typesDiffer(comparison);
+  }
 
   async #partition(exact: readonly string[]): Promise<Group[]> {
     const describe: Describe = (name, property, held) =>
@@ -108,12 +134,30 @@ export class Crowd {
     return [...groups.values()] as unknown as Group[];
   }
 
-  /** Tells apart all values of the `exact` names, and gives each of the `named` a group of their own. */
-  async groups(exact: Iterable<string>, named: ReadonlySet<string>): Promise<Group[]> {
+  /** Those of a partition to whom a layer's changes may apply, on whatever document. */
+  #concerned(groups: readonly Group[], layer: Layer): readonly Group[] {
+    const byLayer = this.#concerns.get(groups) ?? new Map<Layer, readonly Group[]>();
+    const concerned =
+      byLayer.get(layer) ??
+      groups.filter(([person]) => {
+        const visits = visitsOf(this.comparison, person);
+        return SIDES.some((side) => layer.changed[side].some((policy) => mayApply(policy, visits[side])));
+      });
+    this.#concerns.set(groups, byLayer.set(layer, concerned));
+    return concerned;
+  }
+
+  /** The groups whose answers may differ on a shelf. Whoever a policy there names is a group alone. */
+  async groupsFor({ layers, refiled }: Shelf): Promise<readonly Group[]> {
+    const exact = layers.flatMap(({ reads }) => [...reads.exact]);
     const names = [...new Set(exact)].filter((name) => name.startsWith('subject.')).sort();
     const partition = this.#partitions.get(names.join()) ?? this.#partition(names);
     this.#partitions.set(names.join(), partition);
-    const groups = await partition;
+    const all = await partition;
+    const [changed, ...more] = layers.filter(isChanged);
+    const groups =
+      changed && more.length === 0 && !refiled && !this.#retyping ? this.#concerned(all, changed) : all;
+    const named = new Set(layers.flatMap(({ users }) => users));
     if (named.size === 0) return groups;
     const nameOf = ([{ id = '' }]: Person): string => (named.has(id) ? id : '');
     return groups.flatMap((group) => (group.some(nameOf) ? [...grouped(group, nameOf).values()] : [group]));

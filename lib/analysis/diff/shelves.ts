@@ -20,6 +20,7 @@ export interface Layer {
   readonly reads: Distinctions;
   readonly users: readonly string[];
   readonly hasParts: boolean;
+  readonly writes: boolean;
 }
 
 /** Files that are judged alike, except where a part makes their content count. */
@@ -47,7 +48,7 @@ async function* filesIn(comparison: Comparison, folder: Target | undefined): Asy
   });
   for (const name of names.sort()) {
     const diskPath = folder.diskPath === '' ? name : `${folder.diskPath}/${name}`;
-    const child = await comparison.core.documents.find(diskPath);
+    const child = comparison.core.documents.locate(diskPath);
     await breathe(comparison);
     if (child?.diskPath !== diskPath) continue;
     if (child.kind === 'file') yield child;
@@ -59,7 +60,7 @@ async function* filesIn(comparison: Comparison, folder: Target | undefined): Asy
 async function* placesOf(comparison: Comparison): AsyncGenerator<Target> {
   const { core, warehouses } = comparison;
   const stored = new Set<string>();
-  for await (const file of filesIn(comparison, await core.documents.find(''))) {
+  for await (const file of filesIn(comparison, core.documents.locate(''))) {
     stored.add(file.path);
     yield file;
   }
@@ -69,7 +70,7 @@ async function* placesOf(comparison: Comparison): AsyncGenerator<Target> {
     ...policies.flatMap(({ document }) => document?.path ?? []),
   ]);
   for (const path of new Set(paths)) {
-    const target = stored.has(path) ? undefined : await core.documents.find(path);
+    const target = stored.has(path) ? undefined : core.documents.locate(path);
     if (target?.kind === 'missing') yield target;
     await breathe(comparison);
   }
@@ -103,6 +104,7 @@ class Shelver {
       reads: new Distinctions(this.comparison.date).add(all),
       users: all.flatMap(({ user }) => user ?? []),
       hasParts: all.some(({ part }) => part),
+      writes: all.some(({ modes }) => modes.includes('write')),
     };
     this.#layers.set(key, layer);
     return layer;
@@ -219,8 +221,7 @@ async function byContent(comparison: Comparison, shelf: Shelf): Promise<Shelf[]>
   }));
 }
 
-export const isTouched = ({ refiled, layers }: Shelf): boolean =>
-  refiled || layers.some(({ changed }) => changed[0].length + changed[1].length > 0);
+export const isChanged = ({ changed }: Layer): boolean => changed[0].length + changed[1].length > 0;
 
 /** The shelves that the edit touches, or with `all`, every one. */
 export async function shelvesOf(comparison: Comparison, all: boolean): Promise<Shelf[]> {
@@ -240,7 +241,8 @@ export async function shelvesOf(comparison: Comparison, all: boolean): Promise<S
   );
   const shelves: Shelf[][] = [];
   for (const shelf of [...plain, ...tied])
-    if (all || isTouched(shelf)) shelves.push(await byContent(comparison, shelf));
+    if (all || shelf.refiled || shelf.layers.some(isChanged))
+      shelves.push(await byContent(comparison, shelf));
   return shelves.flat();
 }
 

@@ -1,6 +1,7 @@
 import { counted } from '../../common/words';
 import type { Mode, Outcome } from '../../types';
 import type { Block } from './changes';
+import { grouped } from './comparison';
 import { typeNames, type Group } from './people';
 import type { MadeUp, Possible, Prospect } from './possible';
 import type { Direction } from './shift';
@@ -65,11 +66,14 @@ const keyOf = (type: string, topic: string, mode: Mode, direction: Direction, id
 export class Summary {
   readonly #tallies = new Map<string, Tally>();
   readonly #shown = new Set<string>();
-  readonly #types = new WeakMap<Group, readonly string[]>();
+  readonly #types = new WeakMap<Group, string>();
 
-  #typesOf(group: Group): readonly string[] {
-    const types = this.#types.get(group) ?? (group[0][1].id === undefined ? [] : typeNames(group[0]));
-    this.#types.set(group, types);
+  #typesOf(group: Group): string {
+    let types = this.#types.get(group);
+    if (types === undefined) {
+      types = group[0][1].id === undefined ? '' : typeNames(group[0]).join(' ');
+      this.#types.set(group, types);
+    }
     return types;
   }
 
@@ -95,10 +99,15 @@ export class Summary {
 
   add(block: Block): void {
     for (const direction of block.directions) {
-      for (const group of block.groups) {
-        const { groups, paths, examples } = this.#tallyOf(block, direction, this.#typesOf(group));
-        groups.add(group);
+      for (const [types, some] of grouped(block.groups, (group) => this.#typesOf(group))) {
+        const { groups, paths, examples } = this.#tallyOf(
+          block,
+          direction,
+          types === '' ? [] : types.split(' '),
+        );
+        for (const group of some) groups.add(group);
         paths.add(block.paths);
+        const [group] = some;
         // Along the diagonal, so that they differ in both person and document.
         for (let at = 0; examples.length < MOST_EXAMPLES && (group[at] ?? block.paths[at]); at++) {
           const [{ id = null }] = group[at] ?? group[0];
