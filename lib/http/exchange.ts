@@ -7,8 +7,6 @@ import { queryOf, setPrivate } from './headers';
 import { refuse } from './refusals';
 import { visitOf } from './visit';
 
-export { enforce } from '../library/record';
-
 /** One authenticated request on its way through. */
 export interface Exchange extends Caller {
   readonly req: Request;

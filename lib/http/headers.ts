@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import express, { type Request, type Response } from 'express';
+import { xmlMediaType } from '../documents/kinds';
 import { prefixOf } from './proxies';
 
 // No script, XSLT, form or fetch. Browsers' own XML viewers need inline styles and data: images. Without its
@@ -38,8 +39,14 @@ interface Express4Mime {
   charsets: { lookup(type: string): string | undefined };
 }
 
-/** The type that `express.static` gives this file, in the host's version of Express. */
+/** The type that `express.static` gives this file, in the host's version of Express; but XML is always sent as XML. */
 export function contentTypeOf(path: string): string {
+  const xml = xmlMediaType(path);
+  const named = namedType(path);
+  return xml && !/[/+]xml\b/.test(named) ? xml : named;
+}
+
+function namedType(path: string): string {
   const { mime } = express.static as unknown as { mime?: Express4Mime };
   if (!mime) {
     // Express 5 shows its table only through `res.type()`, which gives back what `res.set()` does.

@@ -9,6 +9,7 @@ import { ANONYMOUS } from '../policy/credentials';
 import { MODES } from '../policy/policies';
 import { isDate } from '../policy/properties';
 import { reasons, shown } from '../policy/reasons';
+import { worksOf } from '../policy/works';
 import type { Explanation, Mode, Question } from '../types';
 import type { Warehouse } from '../warehouse/load';
 import { policyIds, rule, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './rule';
@@ -67,7 +68,10 @@ function reasonFor({ asker }: Visit, target: Target | undefined, ruling: Ruling)
   if ('lockedOut' in asker) return `The account is ${asker.lockedOut}, so it is denied everything.`;
   if (!target) return 'The path lies outside the documents folder, or has a name that begins with a dot.';
   if (!ruling.filing) return 'The file has no topic in the catalog, so it is denied to everyone.';
-  if (ruling.outcome === 'partial' && ruling.request?.mode === 'write') return partialWriteReason(ruling, ids);
+  if (ruling.shutBy !== undefined)
+    return `It is a fragment of the work ${quote(ruling.shutBy)}, which may not be ${ruling.request?.mode === 'write' ? 'written' : 'read'} whole${ids && `, by ${ids}`}.`;
+  if (ruling.outcome === 'partial' && ruling.request?.mode === 'write')
+    return partialWriteReason(ruling, ids);
   if (ruling.unreadable) return 'Changing a document also needs a read of it, and that is not granted.';
   if (ruling.outcome === 'partial') return `Parts of it are readable, by ${ids}.`;
   if (ruling.outcome === 'granted')
@@ -76,6 +80,15 @@ function reasonFor({ asker }: Visit, target: Target | undefined, ruling: Ruling)
   if (ruling.request?.specificOnly)
     return 'No specific allow holds, and a DTD or schema is written under no other.';
   return 'No allow holds, or none selects anything in it.';
+}
+
+function workNotes({ catalog }: Warehouse, path: string, { rights, shutBy }: Ruling): string[] {
+  const works = shutBy === undefined ? worksOf(catalog, path).map(({ document }) => quote(document)) : [];
+  return [
+    ...(works.length > 0 ? [`It is a fragment of the work ${works.join(' and of ')}.`] : []),
+    ...(catalog.works.has(path) ? [`The work ${quote(path)} is judged with its fragments.`] : []),
+    ...(rights?.without?.length ? [`Left out: ${rights.without.map(quote).join(', ')}.`] : []),
+  ];
 }
 
 /** The ruling that a request would get. Where it would get 500, nothing is served: that is `denied` too. */
@@ -132,7 +145,7 @@ export async function explain(core: Core, question: Question): Promise<Explanati
     outcome: ruling.outcome,
     policies: policyIds(ruling),
     topic: ruling.filing?.topic.name ?? null,
-    reason,
+    reason: [reason, ...workNotes(warehouse, path, ruling)].join(' '),
     user: asker.id ?? null,
     mode,
     path,

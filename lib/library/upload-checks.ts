@@ -1,53 +1,15 @@
-import { CbacError, quote, Refusal } from '../common/errors';
-import { FileChanged, type Target } from '../documents/folder';
-import {
-  describeFailure,
-  type Dependency,
-  type Failure,
-  type Source,
-  type XmlFault,
-} from '../documents/jobs';
+import { quote, Refusal } from '../common/errors';
+import type { Target } from '../documents/folder';
+import type { Source, XmlFault } from '../documents/jobs';
 import { isDtdFile, isSchemaFile } from '../documents/kinds';
-import { topicSearch, withContent, type Catalog, type Filing } from '../policy/catalog';
+import { topicSearch, withContent, type Catalog, type Filing, type Work } from '../policy/catalog';
 import type { Values } from '../policy/properties';
+import { worksOf } from '../policy/works';
+import { invalid, refusalFor } from './invalid';
+import { checkReadable } from './readable';
 import { rule, UNREACHABLE, type Ruling } from './rule';
-import type { Core } from './core';
-import { denial, type Asking } from './visit';
-
-export function invalid(
-  faults: readonly XmlFault[],
-  kind: 'invalid' | 'malformed' = 'invalid',
-  limit?: string,
-): Refusal {
-  const [{ line, message } = { message: '' }] = faults;
-  const what = limit ? 'is refused' : kind === 'malformed' ? 'is not well-formed' : 'is not valid';
-  return new Refusal(kind, `The document ${what}: ${line === undefined ? '' : `line ${line}: `}${message}`, {
-    faults,
-    limit,
-  });
-}
-
-function refusalFor(core: Core, target: Target, failure: Failure): Error {
-  const { kind, faults, hint, limit } = failure;
-  if (kind === 'changed') return new FileChanged();
-  if (kind === 'malformed') return invalid(faults, kind, limit);
-  if (kind === 'invalid' || kind === 'missing' || limit) return invalid(faults, 'invalid', limit);
-  const message = `Cannot validate a write to ${quote(target.path)}: ${describeFailure(failure)}. ${hint}`;
-  core.events.report(new CbacError('ERR_CBAC_DOCUMENT', message));
-  return new Refusal('broken', 'The document cannot be validated now. The administrator has been told.');
-}
-
-/** Otherwise an entity, or an error message, would show the writer a file that they may not read. */
-async function checkReadable({ core, visit }: Asking, dependencies: readonly Dependency[]): Promise<void> {
-  for (const { path, ofSchema } of dependencies) {
-    if (ofSchema) continue;
-    const target = await core.documents.find(path);
-    if (target && (await rule(core, visit, 'read', target)).outcome === 'granted') continue;
-    throw visit.asker.id === undefined
-      ? denial(visit)
-      : new Refusal('denied', 'The document names a DTD that you may not read.');
-  }
-}
+import type { Asking } from './visit';
+import { examineWorks } from './works/writes';
 
 export function isCatalogSchema({ folders, documents }: Catalog, path: string): boolean {
   return (
@@ -56,53 +18,143 @@ export function isCatalogSchema({ folders, documents }: Catalog, path: string): 
   );
 }
 
+/** What a new version has been found to be. */
+interface Examined {
+  readonly values: Values;
+  /** Only for a writer who may store it. */
+  readonly faults: readonly XmlFault[];
+}
+
+async function examineAlone(
+  asking: Asking,
+  target: Target,
+  filing: Filing,
+  bytes: Buffer,
+  { work, keepsIncludes }: { work?: Work; keepsIncludes?: boolean },
+): Promise<Examined> {
+  const { core, visit } = asking;
+  const { catalog } = visit.warehouse;
+  const setting = core.contents.settingOf(target.path, catalog, filing);
+  const job = {
+    source: { bytes },
+    setting: { ...setting, work: setting.work ?? work },
+    xpaths: filing.selected.map(({ select = '' }) => select),
+    compile: isCatalogSchema(catalog, target.path),
+  };
+  const { value, failure, dependencies } = await core.pool.run('validate', job, visit.waiter);
+  const values = value && withContent(filing, value.selection);
+  await checkReadable(asking, dependencies, {
+    work: job.setting.work,
+    values: work ? undefined : values,
+    written: target.path,
+    keepsIncludes,
+  });
+  if (failure) throw refusalFor(core, target, failure);
+  return { values: values as Values, faults: value.faults };
+}
+
+/** A fragment need not be well-formed alone, and then has no known values. */
+async function valuesOfFragment(
+  { core, visit }: Asking,
+  { path }: Target,
+  filing: Filing,
+  bytes: Buffer,
+): Promise<Values> {
+  if (filing.selected.length === 0) return filing.values;
+  const setting = core.contents.settingOf(path, visit.warehouse.catalog, filing);
+  const xpaths = filing.selected.map(({ select = '' }) => select);
+  const { value } = await core.pool.run('select', { source: { bytes }, setting, xpaths }, visit.waiter);
+  return value ? withContent(filing, value) : filing.values;
+}
+
+/** Validates new XML, or a DTD: by itself, and in each work that it is a fragment of. */
 export async function examineUpload(
   asking: Asking,
   target: Target,
   filing: Filing,
   bytes: Buffer,
-): Promise<{ values: Values; faults: readonly XmlFault[] }> {
-  const { core, visit } = asking;
-  const { catalog } = visit.warehouse;
-  const { value, failure, dependencies } = await core.pool.run(
-    'validate',
-    {
-      source: { bytes },
-      setting: core.contents.settingOf(target.path, catalog, filing),
-      xpaths: filing.selected.map(({ select = '' }) => select),
-      compile: isCatalogSchema(catalog, target.path),
-    },
-    visit.waiter,
-  );
-  await checkReadable(asking, dependencies);
-  if (failure) throw refusalFor(core, target, failure);
-  return { values: withContent(filing, value.selection), faults: value.faults };
+  keepsIncludes = false,
+): Promise<Examined> {
+  const { catalog } = asking.visit.warehouse;
+  const works = worksOf(catalog, target.path);
+  if (works.length === 0) return examineAlone(asking, target, filing, bytes, { keepsIncludes });
+  const schema = filing.schema?.file ?? 'none';
+  const isOwn =
+    schema !== 'none' &&
+    works.every(({ document }) => topicSearch(catalog, document)?.schema?.file !== schema);
+  const alone =
+    isOwn || /\.(dtd|xsd|rng)$/i.test(target.path)
+      ? await examineAlone(asking, target, filing, bytes, { work: works[0], keepsIncludes })
+      : { values: await valuesOfFragment(asking, target, filing, bytes), faults: [] };
+  const { faults } = await examineWorks(asking, target.path, bytes);
+  return { values: alone.values, faults: [...alone.faults, ...faults] };
 }
 
-/** The recipe of the asker's right to store these bytes. What makes them invalid is only returned: it is for a writer who may. */
-export async function judgeNewVersion(
+function isAccepted({ accept = [] }: Filing, path: string): boolean {
+  return accept.some((ending) => path.toLowerCase().endsWith(ending));
+}
+
+/** A figure, a PDF or the like; or a fragment that a work takes in as text. */
+async function judgeOtherFile(
   asking: Asking,
   target: Target,
+  filing: Filing,
   bytes: Buffer,
-): Promise<{ ruling: Ruling; refusal?: Refusal }> {
+): Promise<Judged> {
+  const values = withContent(
+    filing,
+    filing.selected.map(() => []),
+  );
+  const recipe = await rule(asking.core, asking.visit, 'write', target, { values, recipe: true });
+  // No part selects anything in it.
+  const ruling: Ruling = recipe.rights
+    ? { ...recipe, outcome: recipe.rights.whole ? 'granted' : 'denied', rights: undefined }
+    : recipe;
+  if (ruling.outcome === 'denied') return { ruling };
+  const { included, faults } = await examineWorks(asking, target.path, bytes);
+  if (faults.length > 0) return { ruling, refusal: invalid(faults) };
+  if (included || isAccepted(filing, target.path)) return { ruling };
+  const others = filing.accept?.length ? `, and ${filing.accept.join(' ')} files` : '';
+  const detail = `This is not XML. The folder takes only XML and DTDs${others}; "accept" in the catalog opens it to more.`;
+  return { ruling, refusal: new Refusal('unsupported', detail) };
+}
+
+interface Judged {
+  /** The recipe of the asker's right to store it. */
+  readonly ruling: Ruling;
+  /** Why it cannot be stored. It is only for a writer who has that right. */
+  readonly refusal?: Refusal;
+}
+
+export async function judgeNewVersion(asking: Asking, target: Target, bytes: Buffer): Promise<Judged> {
   const { core, visit } = asking;
   const filing = topicSearch(visit.warehouse.catalog, target.path);
   if (!filing) return { ruling: UNREACHABLE };
+  if (!isDtdFile(target.path) && !(await core.contents.holdsXml(target.path, bytes, visit.waiter)))
+    return judgeOtherFile(asking, target, filing, bytes);
   const { values, faults } = await examineUpload(asking, target, filing, bytes);
   const ruling = await rule(core, visit, 'write', target, { values, recipe: true });
-  return { ruling, refusal: faults.length > 0 ? invalid(faults) : undefined };
+  if (ruling.outcome === 'denied') return { ruling };
+  return {
+    ruling,
+    refusal: faults.length > 0 ? invalid(faults) : await changedDtd(asking, target, filing, bytes),
+  };
 }
 
 /** With no schema in the catalog, dropping the DOCTYPE would be a way round validation. */
-export async function checkSameDtd({ core, visit }: Asking, stored: Target, bytes: Buffer): Promise<void> {
-  const filing = topicSearch(visit.warehouse.catalog, stored.path);
+async function changedDtd(
+  { core, visit }: Asking,
+  stored: Target,
+  filing: Filing,
+  bytes: Buffer,
+): Promise<Refusal | undefined> {
   if (
-    filing?.schema ||
+    filing.schema ||
     stored.kind !== 'file' ||
     isDtdFile(stored.path) ||
     !(await core.contents.isXml(stored))
   )
-    return;
+    return undefined;
   const setting = core.contents.settingOf(stored.path, visit.warehouse.catalog, filing);
   const dtdOf = async (source: Source): Promise<string | undefined> => {
     const { value, failure } = await core.pool.run('externalDtd', { source, setting }, visit.waiter);
@@ -110,9 +162,8 @@ export async function checkSameDtd({ core, visit }: Asking, stored: Target, byte
     return value;
   };
   const kept = await dtdOf({ file: stored.file, version: stored.version });
-  if (kept !== undefined && kept !== (await dtdOf({ bytes }))) {
-    throw invalid([
-      { line: 1, message: `its DOCTYPE must keep the DTD of the stored version, ${quote(kept)}` },
-    ]);
-  }
+  if (kept === undefined || kept === (await dtdOf({ bytes }))) return undefined;
+  return invalid([
+    { line: 1, message: `its DOCTYPE must keep the DTD of the stored version, ${quote(kept)}` },
+  ]);
 }

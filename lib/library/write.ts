@@ -1,16 +1,16 @@
 import { CbacError, hasCode, messageOf, quote, Refusal } from '../common/errors';
 import { FileChanged, type StoredFile, type Target } from '../documents/folder';
 import { removeDocument, storeDocument, whileWriting } from '../documents/write';
-import { setsRules } from '../policy/rule-files';
-import { worksOf } from '../policy/works';
 import { checkPreconditions, etagOf, type Preconditions } from './conditions';
 import type { Core } from './core';
+import { invalid } from './invalid';
 import { forDelete, forPut, ruleOnReplacement } from './patch-protected';
 import { noSuchDocument } from './read';
 import { enforce } from './record';
 import { couldAllow, ruleOnStored, UNREACHABLE, whileChanging, type Ruling } from './rule';
-import { checkSameDtd, judgeNewVersion } from './upload-checks';
+import { judgeNewVersion } from './upload-checks';
 import { standingOf, type Asking, type Caller } from './visit';
+import { examineWorks, filesOfWorks } from './works/writes';
 
 export interface Order {
   readonly path: string;
@@ -78,7 +78,6 @@ export const PUT: Way = {
     const { ruling: recipe, refusal } = await judgeNewVersion(asking, target, bytes);
     const ruling = await ruleOnReplacement(asking, target, stored, recipe, bytes);
     if (refusal) throw refusal;
-    await checkSameDtd(asking, target, bytes);
     return { ruling, bytes };
   },
 };
@@ -93,7 +92,11 @@ export const DELETE: Way = {
       throw noSuchDocument();
     }
     const link = await core.documents.linkTo(target, path);
-    if (!link) return { ruling };
+    if (!link) {
+      const { faults } = await examineWorks(asking, target.path, undefined);
+      if (faults.length > 0) throw invalid(faults);
+      return { ruling };
+    }
     const ofLink = await ruleOnStored(core, visit, link);
     requireGrant(asking, link.path, ofLink);
     return { ruling: ofLink, link };
@@ -165,12 +168,18 @@ export async function change(caller: Caller, way: Way, order: Order): Promise<Wr
     // The body may have taken minutes. It is validated before the lock, so that a refusal touches nothing.
     let planned = await plan(await now());
     const { target: locked } = planned;
+    // A work rests on more files than the grounds name, so its plan holds only if made under its lock.
+    const works = await filesOfWorks(planned.asking, locked.path);
+    if (works.length > 0) planned = { ...planned, grounds: '' };
     const underLock = async (): Promise<Written> => {
       for (let plans = 1; ; plans++) {
         const asking = await now();
         if ((await groundsOf(asking, order.path)) === planned.grounds) break;
         planned = await plan(asking);
-        if (planned.target.file !== locked.file || plans === MOST_PLANS) throw new FileChanged();
+        const same =
+          planned.target.file === locked.file &&
+          String(await filesOfWorks(asking, locked.path)) === String(works);
+        if (!same || plans === MOST_PLANS) throw new FileChanged();
       }
       const { asking, target, ruling, bytes, link = target } = planned;
       enforce(asking, 'write', link.path, ruling);
@@ -179,13 +188,11 @@ export async function change(caller: Caller, way: Way, order: Order): Promise<Wr
         if (!bytes) await removeDocument(core.documents, target, link);
         return { path: link.path, created: target.kind === 'missing', etag: planned.etag ?? etag };
       } finally {
-        const { catalog } = asking.visit.warehouse;
-        if (setsRules(catalog, link.path) || worksOf(catalog, link.path).length > 0)
-          core.contents.dtdWritten();
+        core.contents.written(link.path);
         for (const tell of core.onWritten) tell(link.path);
       }
     };
-    return whileWriting([locked.file], underLock).catch((cause: unknown) => {
+    return whileWriting([locked.file, ...works], underLock).catch((cause: unknown) => {
       throw diskRefusal(core, locked, cause);
     });
   });

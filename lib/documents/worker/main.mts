@@ -3,7 +3,7 @@ import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../../common/errors.js';
 import type { Answer, Failure, Jobs, Message, View } from '../jobs.js';
 import { Failed } from './failures.mjs';
-import { takeDependencies } from './inputs.mjs';
+import { takeDependencies } from './sources.mjs';
 import { heapBytes } from './nodes.mjs';
 import { externalDtd } from './parse.mjs';
 import { tree } from './tree.mjs';
