@@ -2,15 +2,16 @@ import { createRequire } from 'node:module';
 import { lineEnds } from '../../common/decode.js';
 import { nameAt, readProlog, readSubset } from '../../common/prolog.js';
 import type { Identifier, Setting } from '../jobs.js';
-import { attributeDeclarations, entityDeclarations, loadDtd } from './dtds.mjs';
-import { failed, subjectOf } from './failures.mjs';
+import { Failed, failed, subjectOf } from './failures.mjs';
 import { resolvePath } from './identifiers.mjs';
 import { fromBytes, Inputs } from './inputs.mjs';
-import { parseBytes, using, type Parsed, type Parsing } from './parser.mjs';
+import { keptDtd, type KeptDtd } from './kept-dtd.mjs';
+import { parseBytes, VALIDATE, type Parsed, type Parsing } from './parser.mjs';
 import { dependOn, locate } from './sources.mjs';
 import { urlOfPath } from './urls.mjs';
 
 const HEAD_BYTES = 4096;
+const OWN_ENTITY = /<!ENTITY[ \t\r\n]+(?=([^ \t\r\n]+))/g;
 const WEB_DTD = /^-\/\/W3C\/\/DTD (SVG|X?HTML) /;
 const SVG_NAMESPACES = `<!ATTLIST svg xmlns CDATA "http://www.w3.org/2000/svg"
   xmlns:xlink CDATA "http://www.w3.org/1999/xlink">`;
@@ -85,14 +86,22 @@ function webDeclarations({ name, body }: Cut): string {
   return [...references].map(declare).join('');
 }
 
-/** The URL of the external DTD that a document is read under. */
-function externalDtdOf(cut: Cut, inputs: Inputs): string | undefined {
-  const { setting } = inputs;
+/**
+ * The document's external DTD as it was read by itself, if the document can be parsed with that. It cannot
+ * if its subset may change what the DTD says, or if the DTD needs a subset.
+ */
+export function keptDtdOf(cut: Cut, setting: Setting): KeptDtd | undefined {
   const given = catalogDtdOf(setting);
-  if (given !== undefined) return urlOfPath(given);
-  if (!cut.identifier) return undefined;
-  if (lacksWebDtd(cut, setting)) return inputs.offer(webDeclarations(cut));
-  return setting.schema?.file === 'none' ? undefined : inputs.urlOf(cut.identifier, setting.path);
+  const path = given ?? (cut.identifier && resolvePath(cut.identifier, setting.path, setting));
+  if (path === undefined || cut.subset.includes('%')) return undefined;
+  try {
+    const dtd = keptDtd(path, setting, given !== undefined);
+    const own = [...cut.subset.matchAll(OWN_ENTITY)];
+    return own.some(([, name = '']) => dtd.declaresEntity(fromBytes(name))) ? undefined : dtd;
+  } catch (error) {
+    if (error instanceof Failed && error.failure.kind !== 'changed') return undefined;
+    throw error;
+  }
 }
 
 export interface Reading extends Pick<Parsing, 'options' | 'subject' | 'tolerates' | 'relocate'> {
@@ -101,17 +110,34 @@ export interface Reading extends Pick<Parsing, 'options' | 'subject' | 'tolerate
   readonly entity?: Inputs['permissions']['entity'];
 }
 
-function declarationsFor(cut: Cut, inputs: Inputs, instead?: string): { subset: string; external?: string } {
+/** The URL of the external DTD that a document is read under. */
+function externalDtdOf(cut: Cut, inputs: Inputs, { options, entity }: Reading): string | undefined {
   const { setting } = inputs;
-  if (instead !== undefined) return { subset: lineEnds(cut.subset), external: inputs.offer(instead) };
+  const { identifier, subset, body } = cut;
+  const given = catalogDtdOf(setting);
+  if (given === undefined && lacksWebDtd(cut, setting)) return inputs.offer(webDeclarations(cut));
+  if (setting.schema?.file === 'none') return undefined;
+  const dtd = options & VALIDATE ? undefined : keptDtdOf(cut, setting);
+  if (!dtd)
+    return given === undefined ? identifier && inputs.urlOf(identifier, setting.path) : urlOfPath(given);
+  // External entities and character references can bring names that these texts do not show.
+  const isOpen = subset.includes('&#') || (entity !== undefined && (hasSubset(cut) || dtd.hasExternalEntity));
+  return inputs.offer(
+    isOpen ? dtd.attributes + dtd.entities : dtd.distilledFor(Buffer.from(subset, 'latin1'), body),
+  );
+}
+
+function declarationsFor(cut: Cut, inputs: Inputs, reading: Reading): { subset: string; external?: string } {
+  const { setting } = inputs;
+  if (reading.instead !== undefined)
+    return { subset: lineEnds(cut.subset), external: inputs.offer(reading.instead) };
   const subset = inputs.resolveEntities(cut.subset, setting.path);
   const given = catalogDtdOf(setting);
-  if (given === undefined || !hasSubset(cut)) return { subset, external: externalDtdOf(cut, inputs) };
+  if (given === undefined || !hasSubset(cut))
+    return { subset, external: externalDtdOf(cut, inputs, reading) };
   // The first declaration holds. So the catalog's DTD is read apart, and its attributes go before the subset.
-  return using(loadDtd(given, new Inputs(setting, { ofSchema: true })), (dtd) => ({
-    subset: inputs.load(inputs.offer(attributeDeclarations(dtd))) + subset,
-    external: inputs.offer(entityDeclarations(dtd)),
-  }));
+  const { attributes, entities } = keptDtd(given, setting, true);
+  return { subset: inputs.load(inputs.offer(attributes)) + subset, external: inputs.offer(entities) };
 }
 
 /** Parses one file, under the DTD that the catalog gives it or that it names. */
@@ -127,7 +153,7 @@ export function parseCut(cut: Cut, setting: Setting, reading: Reading): Parsed {
     return parseBytes(whole ?? Buffer.concat([Buffer.from(before, 'latin1'), body]), parsing);
 
   const inputs = new Inputs(setting, { entity: reading.entity });
-  const { subset, external } = declarationsFor(cut, inputs, reading.instead);
+  const { subset, external } = declarationsFor(cut, inputs, reading);
   const doctype = `<!DOCTYPE ${name} SYSTEM "${inputs.externalSubset(external)}" ${gaps[0]}[${subset}]${gaps[1]}>`;
   return parseBytes(Buffer.concat([Buffer.from(before + doctype, 'latin1'), body]), { ...parsing, inputs });
 }

@@ -1,9 +1,9 @@
 import type { XmlDocument } from 'libxml2-wasm';
 import { escapeAttribute } from '../../common/markup.js';
+import { stringAt, wordAt } from './heap.mjs';
 import type { Inputs } from './inputs.mjs';
 import { addressOf, firstChildOf, listFrom, localNameOf, parentOf, typeOf, type Node } from './nodes.mjs';
-import { parseBytes } from './parser.mjs';
-import { stringAt, wordAt } from './raw.mjs';
+import { parseBytes, type Parsed, type Parsing } from './parser.mjs';
 import { urlOfPath } from './urls.mjs';
 
 const DECLARATION = { element: 15, attribute: 16, entity: 17 };
@@ -16,10 +16,12 @@ const [ATTRIBUTE_TYPE, ATTRIBUTE_DEFAULT, ATTRIBUTE_PREFIX, ATTRIBUTE_ELEMENT] =
 const ATTRIBUTE_TYPES: Readonly<Record<number, string>> = { 1: 'CDATA', 2: 'ID' };
 
 /** A stub document that holds a DTD with all its modules; XmlDtd.fromBuffer would not load them. */
-export function loadDtd(path: string, inputs: Inputs): XmlDocument {
-  const stub = Buffer.from(`<!DOCTYPE stub [${inputs.load(urlOfPath(path))}]><stub/>`);
-  return parseBytes(stub, { path: '.stub', options: 0, inputs, subject: path }).document;
+export function loadDtd(path: string, inputs: Inputs, how?: Pick<Parsing, 'options' | 'tolerates'>): Parsed {
+  const stub = Buffer.from(`<!DOCTYPE cbac-stub [${inputs.load(urlOfPath(path))}]><cbac-stub/>`);
+  return parseBytes(stub, { path: '.stub', options: 0, ...how, inputs, subject: path });
 }
+
+const textAt = (field: number): string => stringAt(wordAt(field));
 
 function subsetsOf(document: XmlDocument, offsets = [INTERNAL_SUBSET, EXTERNAL_SUBSET]): Node[] {
   const top = parentOf(addressOf(document.root));
@@ -52,27 +54,34 @@ export function declaresOnlyEntities(document: XmlDocument): boolean {
   );
 }
 
-/** A document's parsed general entities, declared again so that no parameter entity has a say. */
-export function entityDeclarations(document: XmlDocument): string {
-  const write = (entity: Node): string => {
-    const [name, type] = [localNameOf(entity), wordAt(entity + ENTITY_TYPE)];
-    if (type === ENTITY.parsed) return `<!ENTITY ${name} SYSTEM "${stringAt(entity + ENTITY_URI) ?? ''}">`;
-    if (type !== ENTITY.internal) return '';
-    const text = stringAt(entity + ENTITY_CONTENT) ?? '';
-    return `<!ENTITY ${name} "${text.replace(/[&%"\r]/g, (one) => `&#${one.charCodeAt(0)};`)}">`;
-  };
-  return declarationsOf(subsetsOf(document), DECLARATION.entity).map(write).join('');
+/** A declaration, written again so that no parameter entity has a say. */
+export interface Declared {
+  /** Of the entity, or of the attribute's element. */
+  readonly name: string;
+  readonly text: string;
 }
 
-/** The same for attributes, with just what bears on parsing: the default, and how the value is normalised. */
-export function attributeDeclarations(document: XmlDocument, onlyPrefix?: string): string {
-  const write = (attribute: Node): string => {
-    const [prefix, value] = [stringAt(attribute + ATTRIBUTE_PREFIX), stringAt(attribute + ATTRIBUTE_DEFAULT)];
-    if (onlyPrefix !== undefined && prefix !== onlyPrefix) return '';
-    const name = (prefix === undefined ? '' : `${prefix}:`) + localNameOf(attribute);
+/** A document's parsed general entities. */
+export function entitiesOf(document: XmlDocument): (Declared & { value: string })[] {
+  return declarationsOf(subsetsOf(document), DECLARATION.entity).flatMap((entity) => {
+    const [name, type] = [localNameOf(entity), wordAt(entity + ENTITY_TYPE)];
+    if (type === ENTITY.parsed)
+      return { name, value: '', text: `<!ENTITY ${name} SYSTEM "${textAt(entity + ENTITY_URI)}">` };
+    if (type !== ENTITY.internal) return [];
+    const value = textAt(entity + ENTITY_CONTENT);
+    const literal = value.replace(/[&%"\r]/g, (one) => `&#${one.charCodeAt(0)};`);
+    return { name, value, text: `<!ENTITY ${name} "${literal}">` };
+  });
+}
+
+/** Its attributes, with just what bears on parsing: a default, and how values are normalised. A plain one has neither. */
+export function attributesOf(document: XmlDocument): (Declared & { prefix: string; isPlain: boolean })[] {
+  return declarationsOf(subsetsOf(document), DECLARATION.attribute).map((attribute) => {
+    const [name, prefix] = [textAt(attribute + ATTRIBUTE_ELEMENT), textAt(attribute + ATTRIBUTE_PREFIX)];
     const type = ATTRIBUTE_TYPES[wordAt(attribute + ATTRIBUTE_TYPE)] ?? 'NMTOKENS';
-    const fallback = value === undefined ? '#IMPLIED' : `"${escapeAttribute(value)}"`;
-    return `<!ATTLIST ${stringAt(attribute + ATTRIBUTE_ELEMENT)} ${name} ${type} ${fallback}>`;
-  };
-  return declarationsOf(subsetsOf(document), DECLARATION.attribute).map(write).join('');
+    const value = wordAt(attribute + ATTRIBUTE_DEFAULT);
+    const fallback = value ? `"${escapeAttribute(stringAt(value))}"` : '#IMPLIED';
+    const text = `<!ATTLIST ${name} ${prefix}${prefix && ':'}${localNameOf(attribute)} ${type} ${fallback}>`;
+    return { name, prefix, text, isPlain: type === 'CDATA' && !value };
+  });
 }

@@ -1,10 +1,7 @@
 import type { Identifier, Setting } from '../jobs.js';
-import { loadCatalogs, lookUp, type Catalogs } from './oasis.mjs';
+import { catalogsOf, lookUp } from './oasis.mjs';
 import { dependOn, locate } from './sources.mjs';
 import { resolveIdentifier } from './urls.mjs';
-
-// A setting lasts for one job.
-const catalogsOf = new WeakMap<Setting['imports'], Catalogs>();
 
 function isPresent(path: string, setting: Setting): boolean {
   const found = locate(setting, path);
@@ -26,9 +23,7 @@ export function resolvePath(identifier: Identifier, from: string, setting: Setti
   const relative = resolveIdentifier(systemId, from);
   if (imports.length === 0) return relative;
 
-  const catalogs = catalogsOf.get(imports) ?? loadCatalogs(setting);
-  catalogsOf.set(imports, catalogs);
-  const entries = lookUp(catalogs, imports, identifier);
+  const entries = lookUp(catalogsOf(setting), imports, identifier);
   if (entries.length === 0) return relative;
   const those = (weak: boolean): string[] =>
     entries.filter((one) => one.weak === weak).map(({ path }) => path);

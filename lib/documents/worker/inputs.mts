@@ -27,8 +27,6 @@ const IMPORT = new RegExp(
 let current: Inputs | undefined;
 
 interface Permissions {
-  /** The catalog's schema is being loaded, not a document. */
-  readonly ofSchema?: boolean;
   /** An XSD or RELAX NG file may import files of any name. */
   readonly imports?: boolean;
   /** Stands in for the stored file at the setting's path. */
@@ -140,7 +138,7 @@ export class Inputs {
   #readRules(path: string, askedBy: string | undefined): Buffer {
     const { setting, permissions } = this;
     if (permissions.upload && path === setting.path) return permissions.upload;
-    const found = sourceAt(path, locate(setting, path), setting, { ofSchema: permissions.ofSchema === true });
+    const found = sourceAt(path, locate(setting, path), setting, { ofSchema: false });
     if (!found || !(permissions.imports || (isDtdFile(path) && isDtdFile(found.path))))
       throw missing(path, askedBy);
     return readSource(found.source, setting.parseBytes);

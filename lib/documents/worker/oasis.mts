@@ -3,6 +3,7 @@ import { quote } from '../../common/errors.js';
 import { normalPublicId } from '../../common/prolog.js';
 import type { Identifier, Setting } from '../jobs.js';
 import { Failed, parseFailure } from './failures.mjs';
+import { kept, type Keepable } from './kept.mjs';
 import { rawParse } from './raw.mjs';
 import { dependOn, locate, utf8Of } from './sources.mjs';
 import { pathOfUrl, resolveUrl, urlOfPath } from './urls.mjs';
@@ -38,7 +39,7 @@ interface Entry {
 }
 
 /** Each catalog's entries by its path, or what is wrong with it. */
-export type Catalogs = ReadonlyMap<string, readonly Entry[] | Failed>;
+type Catalogs = ReadonlyMap<string, readonly Entry[] | Failed>;
 
 function entriesIn(element: XmlElement, outerBase: string, outerPrefer: string): Entry[] {
   const attributes = new Map(element.attrs.map(({ name, value }) => [name, value]));
@@ -83,8 +84,7 @@ function readCatalog(path: string, setting: Setting): readonly Entry[] | Failed 
 
 const leadsOn = ({ form }: Entry): boolean => form[3] === 'catalog';
 
-/** The imported catalogs, and all that they lead to inside the documents folder. */
-export function loadCatalogs(setting: Setting): Catalogs {
+function loadCatalogs(setting: Setting): Catalogs {
   const catalogs = new Map<string, readonly Entry[] | Failed>();
   const paths = new Set(setting.imports);
   for (const path of paths) {
@@ -94,6 +94,11 @@ export function loadCatalogs(setting: Setting): Catalogs {
     for (const { url } of entries.filter(leadsOn)) paths.add(pathOfUrl(url) ?? path);
   }
   return catalogs;
+}
+
+/** The imported catalogs, and all that they lead to inside the documents folder. */
+export function catalogsOf(setting: Setting): Catalogs {
+  return kept<Catalogs & Keepable>('catalogs', setting, false, () => loadCatalogs(setting));
 }
 
 function matches({ form: [by, match], key }: Entry, identifier: Identifier): boolean {

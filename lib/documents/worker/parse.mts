@@ -1,8 +1,7 @@
 import type { ErrorDetail, XmlDocument } from 'libxml2-wasm';
-import { roughText } from '../../common/decode.js';
-import { readProlog } from '../../common/prolog.js';
+import { markedEncoding, roughText } from '../../common/decode.js';
 import type { Jobs, Setting, Source } from '../jobs.js';
-import { cutAtDoctype, parseCut, type Cut, type Reading } from './doctype.mjs';
+import { catalogDtdOf, cutAtDoctype, parseCut, type Cut, type Reading } from './doctype.mjs';
 import { Failed, parseFailure, subjectOf } from './failures.mjs';
 import { fileAtHand } from './identifiers.mjs';
 import { DEFAULTS, using, type Parsed } from './parser.mjs';
@@ -70,7 +69,8 @@ export function readDocument(cut: Cut, setting: Setting, wishes: Wishes): Read {
   const tolerates: Wishes['tolerates'] = (error) => isUnbound(error) || wishes.tolerates?.(error) === true;
   const { document, errors } = parseCut(cut, setting, { ...wishes, tolerates });
   const unbound = errors.filter(isUnbound);
-  if (usesEntity(cut.body) && (unbound.length > 0 || document.get(MAY_HAVE_LOST_NAMESPACE)))
+  const hasDtd = cut.hasDoctype || catalogDtdOf(setting) !== undefined;
+  if (hasDtd && usesEntity(cut.body) && (unbound.length > 0 || document.get(MAY_HAVE_LOST_NAMESPACE)))
     return readExpanded(cut, setting, wishes, document);
   if (unbound.length === 0) return { document, errors, relocate: (error) => error };
   document.dispose();
@@ -90,13 +90,13 @@ export function parseDocument(
 
 /** It asks nothing of the rest of the file, so that a faulty one can be replaced. */
 export const externalDtd: Jobs['externalDtd'] = ({ source, setting }) => {
-  let text: string;
+  let bytes: Buffer;
   try {
-    text = roughText(contentOfSource(source, setting));
+    bytes = contentOfSource(source, setting);
   } catch (error) {
     if (error instanceof Failed && error.failure.kind !== 'changed') return undefined;
     throw error;
   }
-  const { publicId, systemId } = readProlog(text.replace(/^\s+/, ''));
-  return systemId === undefined ? undefined : fileAtHand({ publicId, systemId }, setting);
+  const { identifier } = cutAtDoctype(markedEncoding(bytes) ? Buffer.from(roughText(bytes)) : bytes);
+  return identifier && fileAtHand(identifier, setting);
 };

@@ -2,8 +2,9 @@
 // entity bombs. This drives the parser's context itself; the offsets are those of the pinned version.
 import { XmlDocument, type ErrorDetail } from 'libxml2-wasm';
 import * as libxml2 from 'libxml2-wasm/lib/libxml2.mjs';
+import { setWordAt, wordAt } from './heap.mjs';
 
-const { XmlErrorStruct, XmlNodeSetStruct } = libxml2;
+const { XmlErrorStruct } = libxml2;
 const { addFunction } = libxml2 as unknown as {
   addFunction: (callback: (data: number, argument: number) => void, signature: 'vii') => number;
 };
@@ -31,28 +32,16 @@ interface Parse {
 /** A parse can begin inside another, which has asked for a file. */
 const running: Parse[] = [];
 
-// The heap is another buffer once it has grown.
-const words = (): Int32Array => new Int32Array(XmlNodeSetStruct.nodeTable(0, 0).buffer);
-
-export function wordAt(address: number): number {
-  return XmlNodeSetStruct.nodeCount(address);
-}
-
-/** The string that the pointer at this address leads to. */
-export function stringAt(address: number): string | undefined {
-  return XmlErrorStruct.file(address - 16) ?? undefined;
-}
-
 const onStart = addFunction(() => {
   const { context, allowance } = running.at(-1) as Parse;
   // The guard then believes that this much has been read already.
-  words()[(context + CONTEXT.sizeentities) / 4] = allowance / AMPLIFICATION;
+  setWordAt(context + CONTEXT.sizeentities, allowance / AMPLIFICATION);
 }, 'vii');
 
 const onError = addFunction((_: number, error: number) => {
   const { context, errors, counts } = running.at(-1) as Parse;
   // After 100 errors libxml2 reports no more, so those that are let pass would hide those that are not.
-  words()[(context + CONTEXT.nbErrors) / 4] = 0;
+  setWordAt(context + CONTEXT.nbErrors, 0);
   const [domain, code, level] = [wordAt(error), wordAt(error + 4), XmlErrorStruct.level(error)];
   const count = counts.get(code) ?? 0;
   if (level < ERROR || code === NAMESPACE_IS_NO_URI || count === MOST_ALIKE) return;
@@ -75,7 +64,7 @@ export function rawParse(
   const errors: ParserError[] = [];
   running.push({ context, allowance, errors, counts: new Map() });
   try {
-    words()[(wordAt(context + CONTEXT.sax) + SET_DOCUMENT_LOCATOR) / 4] = onStart;
+    setWordAt(wordAt(context + CONTEXT.sax) + SET_DOCUMENT_LOCATOR, onStart);
     libxml2.xmlCtxtSetErrorHandler(context, onError, 0);
     const address = libxml2.xmlReadMemory(context, bytes, url, 'utf-8', options);
     const documents = XmlDocument as unknown as { getInstance(address: number): XmlDocument };

@@ -8,25 +8,45 @@ import { tooLarge, type Dependency, type Setting, type Source } from '../jobs.js
 import { isGzip } from '../kinds.js';
 import { Failed, failed, faultAt } from './failures.mjs';
 
-const dependencies = new Map<string, Dependency>();
+let dependencies = new Map<string, Dependency>();
+let job = 0;
 let folder: DocumentFolder | undefined;
 
 /** The files that the job asked for; the list starts afresh. */
 export function takeDependencies(): Dependency[] {
   const taken = [...dependencies.values()];
   dependencies.clear();
+  job++;
   return taken;
+}
+
+export const currentJob = (): number => job;
+
+/** Notes the files that `work` asks for in `apart`, not for the job. */
+export function recording<T>(apart: Map<string, Dependency>, work: () => T): T {
+  const outer = dependencies;
+  dependencies = apart;
+  try {
+    return work();
+  } finally {
+    dependencies = outer;
+  }
 }
 
 export function noteDependency(dependency: Dependency): void {
   const earlier = dependencies.get(dependency.path);
-  dependencies.set(dependency.path, {
-    ...dependency,
-    // An answer made from two versions of one file holds for neither.
-    settled: dependency.settled && (!earlier || (earlier.settled && earlier.version === dependency.version)),
-    ofSchema: dependency.ofSchema || earlier?.ofSchema === true,
-    fragment: dependency.fragment ?? earlier?.fragment,
-  });
+  dependencies.set(
+    dependency.path,
+    earlier
+      ? {
+          ...dependency,
+          // An answer made from two versions of one file holds for neither.
+          settled: dependency.settled && earlier.settled && earlier.version === dependency.version,
+          ofSchema: dependency.ofSchema || earlier.ofSchema,
+          fragment: dependency.fragment ?? earlier.fragment,
+        }
+      : dependency,
+  );
 }
 
 export function locate(setting: Setting, path: string): Target | undefined {
@@ -54,7 +74,8 @@ export function sourceAt(
   role: Pick<Dependency, 'ofSchema' | 'fragment'>,
 ): { path: string; source: Source } | undefined {
   const file = dependOn(asked, found, role);
-  const source = replaced && replaced.path === found?.path ? replaced.bytes && { bytes: replaced.bytes } : file;
+  const source =
+    replaced && replaced.path === found?.path ? replaced.bytes && { bytes: replaced.bytes } : file;
   return found && source && { path: found.path, source };
 }
 

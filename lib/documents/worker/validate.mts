@@ -2,16 +2,16 @@ import type { XmlDocument } from 'libxml2-wasm';
 import { quote } from '../../common/errors.js';
 import type { Input, Setting, Validation, XmlFault } from '../jobs.js';
 import { isDtdFile, isGzip, isSchemaFile, kindOfBytes, xmlMediaType } from '../kinds.js';
-import { catalogDtdOf, cutAtDoctype, lacksWebDtd, type Cut } from './doctype.mjs';
-import { attributeDeclarations, declaresExternalEntity, declaresOnlyEntities } from './dtds.mjs';
-import { entityDeclarations, loadDtd, unparsedEntitiesOf } from './dtds.mjs';
+import { catalogDtdOf, cutAtDoctype, hasSubset, keptDtdOf, lacksWebDtd, type Cut } from './doctype.mjs';
+import { attributesOf, declaresExternalEntity, declaresOnlyEntities, entitiesOf } from './dtds.mjs';
+import { loadDtd, unparsedEntitiesOf } from './dtds.mjs';
 import { errorsOf, externalEntity, failed, faultsOf, isOfValidity, subjectOf } from './failures.mjs';
-import { Inputs } from './inputs.mjs';
+import { asBytes, Inputs } from './inputs.mjs';
 import { addressOf, localNameOf, nameOf } from './nodes.mjs';
 import { readDocument, type Read, type Wishes } from './parse.mjs';
 import { DEFAULTS, KEEP_CDATA, SKIP_IDS, using, VALIDATE } from './parser.mjs';
 import { readSource, utf8Of } from './sources.mjs';
-import { catalogValidator, loadValidator, type Validator } from './validators.mjs';
+import { catalogValidator, loadSchema, type Validator } from './validators.mjs';
 import { selection, withDocument, type Opened } from './xpath.mjs';
 
 const UNKNOWN_ENTITY = /^ENTIT(?:Y|IES) attribute \S+ reference an unknown entity "(.*)"/;
@@ -43,8 +43,21 @@ function judging<T>(cut: Cut, setting: Setting, wishes: Wishes, judge: (read: Re
   });
 }
 
+/** A short cut for the usual case. It may miss a valid document, but passes no other. */
+function isValidByKeptDtd(cut: Cut, setting: Setting): boolean {
+  const dtd =
+    hasSubset(cut) || /standalone\s*=\s*.yes/.test(cut.before) ? undefined : keptDtdOf(cut, setting);
+  if (!dtd?.isSound) return false;
+  const wishes = { options: DEFAULTS | SKIP_IDS | KEEP_CDATA, tolerates: isOfValidity };
+  return judging(cut, setting, wishes, (read) => {
+    const isNamed = asBytes(nameOf(addressOf(read.document.root))) === cut.name;
+    return isNamed && read.errors.length === 0 && faultsBy(dtd, read, setting).length === 0;
+  });
+}
+
 function faultsByDoctype(cut: Cut, setting: Setting): XmlFault[] {
   if (!cut.hasDoctype || lacksWebDtd(cut, setting)) return faultsBySchema(cut, setting);
+  if (isValidByKeptDtd(cut, setting)) return [];
   const wishes = { options: DEFAULTS | VALIDATE | KEEP_CDATA, tolerates: isOfValidity };
   return judging(cut, setting, wishes, ({ document, errors }) =>
     errors.length === 0 || declaresOnlyEntities(document) ? [] : faultsOf(errors, subjectOf(setting)),
@@ -53,7 +66,8 @@ function faultsByDoctype(cut: Cut, setting: Setting): XmlFault[] {
 
 /** What a document cannot be parsed without. */
 function bareDeclarations(document: XmlDocument): string {
-  return entityDeclarations(document) + attributeDeclarations(document, 'xmlns');
+  const prefixes = attributesOf(document).filter(({ prefix }) => prefix === 'xmlns');
+  return [...entitiesOf(document), ...prefixes].map(({ text }) => text).join('');
 }
 
 function faultsBySchema(cut: Cut, setting: Setting, validator?: Validator): XmlFault[] {
@@ -77,9 +91,10 @@ function faultsBySchema(cut: Cut, setting: Setting, validator?: Validator): XmlF
 function validateRules(upload: Buffer, { setting, compile }: Input<'validate'>): void {
   const { path } = setting;
   if (/\.dtd$/i.test(path)) {
-    if (using(loadDtd(path, new Inputs(setting, { upload })), declaresExternalEntity)) throw externalEntity();
+    if (using(loadDtd(path, new Inputs(setting, { upload })).document, declaresExternalEntity))
+      throw externalEntity();
   } else if (compile) {
-    loadValidator(path, new Inputs(setting, { upload, imports: true })).dispose();
+    loadSchema(path, new Inputs(setting, { upload, imports: true })).dispose();
   }
 }
 
@@ -92,7 +107,7 @@ function validateDocument(bytes: Buffer, setting: Setting): XmlFault[] {
   const file = setting.schema?.file;
   if (file === undefined) return faultsByDoctype(cut, setting);
   if (file === 'none') return faultsBySchema(cut, setting);
-  return using(catalogValidator(file, setting), (validator) => faultsBySchema(cut, setting, validator));
+  return faultsBySchema(cut, setting, catalogValidator(file, setting));
 }
 
 /** `inspect` is lent the document as it will be read once it is stored. */

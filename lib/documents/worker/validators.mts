@@ -1,37 +1,30 @@
-import { DtdValidator, RelaxNGValidator, XsdValidator, type XmlDocument } from 'libxml2-wasm';
+import { RelaxNGValidator, XsdValidator, type XmlDocument } from 'libxml2-wasm';
 import { utf8Xml } from '../../common/decode.js';
 import { quote } from '../../common/errors.js';
 import type { Setting } from '../jobs.js';
 import { isDtdFile } from '../kinds.js';
-import { loadDtd } from './dtds.mjs';
 import { errorsOf, Failed, faultsOf } from './failures.mjs';
 import { Inputs } from './inputs.mjs';
+import { keptDtd } from './kept-dtd.mjs';
+import { kept } from './kept.mjs';
 import { DEFAULTS, parseBytes } from './parser.mjs';
 import { decoding } from './sources.mjs';
 import { urlOfPath } from './urls.mjs';
 
 export interface Validator {
   validate(document: XmlDocument): void;
-  dispose(): void;
 }
 
-function loadSchema(path: string, inputs: Inputs): XmlDocument {
+/** Compiles an XSD or RELAX NG schema. */
+export function loadSchema(path: string, inputs: Inputs): Validator & { dispose(): void } {
   const bytes = decoding(path, path, () => utf8Xml(inputs.read(urlOfPath(path)), true));
-  return parseBytes(bytes, { path, options: DEFAULTS }).document;
-}
-
-export function loadValidator(path: string, inputs: Inputs): Validator {
-  const isDtd = isDtdFile(path);
-  const source = isDtd ? loadDtd(path, inputs) : loadSchema(path, inputs);
+  const source = parseBytes(bytes, { path, options: DEFAULTS }).document;
   try {
     const Kind = /\.xsd$/i.test(path) ? XsdValidator : RelaxNGValidator;
-    const validator =
-      source.dtd && isDtd
-        ? new DtdValidator(source.dtd)
-        : inputs.during<Validator>(
-            () => Kind.fromDoc(source),
-            (made) => made.dispose(),
-          );
+    const validator = inputs.during(
+      () => Kind.fromDoc(source),
+      (made) => made.dispose(),
+    );
     return {
       validate: (document) => validator.validate(document),
       dispose() {
@@ -49,7 +42,10 @@ export function loadValidator(path: string, inputs: Inputs): Validator {
 
 export function catalogValidator(file: string, setting: Setting): Validator {
   try {
-    return loadValidator(file, new Inputs(setting, { ofSchema: true, imports: !isDtdFile(file) }));
+    if (isDtdFile(file)) return keptDtd(file, setting, true);
+    return kept(`schema ${file}`, setting, true, () =>
+      loadSchema(file, new Inputs(setting, { imports: true })),
+    );
   } catch (error) {
     if (!(error instanceof Failed) || error.failure.kind === 'changed') throw error;
     const { failure } = error;
