@@ -80,3 +80,8 @@ export function parseBytes(bytes: Uint8Array, parsing: Parsing): Parsed {
 export function parseText(text: string, path: string, options: number, inputs?: Inputs): XmlDocument {
   return parseBytes(Buffer.from(text), { path, options, inputs }).document;
 }
+
+/** Whether these XPaths cannot do with a tree that was parsed with `SKIP_IDS`. */
+export function needsIds(xpaths: readonly string[]): boolean {
+  return xpaths.some((xpath) => /\bid \(/.test(xpath));
+}
