@@ -4,16 +4,16 @@ import type { ViewRequest } from '../views.js';
 import { failed } from './failures.mjs';
 import { marksOf, type Judged, type Marks } from './marks.mjs';
 import type { Node } from './nodes.mjs';
-import { textOf } from './parse.mjs';
 import { maySelectIn, subsetOf, unusedText } from './parts/unused-markup.mjs';
 import { serialize } from './serialize.mjs';
+import { utf8Of } from './sources.mjs';
 import { withDocument, type Opened } from './xpath.mjs';
 
 type Request = Input<'view'> & ViewRequest;
 
 /** For each rule, whether it is a deny that the stored bytes could get round, though it selects nothing. */
-function deniesUnused({ source, rules }: Request, top: Node): boolean[] {
-  const unused = subsetOf(top).length > 0 ? unusedText(textOf(source, true), top) : '';
+function deniesUnused({ source, setting, rules }: Request, top: Node): boolean[] {
+  const unused = subsetOf(top).length > 0 ? unusedText(utf8Of(source, setting, true).toString(), top) : '';
   return rules.map(
     ({ allow, xpaths }) => !allow && unused !== '' && xpaths.some((xpath) => maySelectIn(unused, xpath)),
   );

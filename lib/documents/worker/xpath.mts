@@ -2,7 +2,7 @@ import { XmlDocument } from 'libxml2-wasm';
 import { scalarText } from '../../policy/properties.js';
 import type { Jobs, Selection, Setting, Source } from '../jobs.js';
 import { addressOf, contentOf, parentOf, type Node } from './nodes.mjs';
-import { DEFAULTS, parseDocument, SKIP_IDS, textOf, using } from './parse.mjs';
+import { DEFAULTS, parseDocument, SKIP_IDS, using } from './parse.mjs';
 import { LibxmlXPath, XPathFault, type Value } from './parts/libxml-xpath.mjs';
 
 /** Evaluates from the document node, comparing in NFC. Nodes come in document order. */
@@ -32,7 +32,7 @@ export function withDocument<T>(
 ): T {
   // A duplicate ID stops the parser, so IDs are noted only where id() needs them.
   const options = DEFAULTS | (xpaths.some((xpath) => /\bid \(/.test(xpath)) ? 0 : SKIP_IDS);
-  return using(parseDocument(textOf(source, true), setting, options), (document) => {
+  return using(parseDocument(source, setting, options), (document) => {
     const opened = openedOf(document, setting.namespaces);
     return work(opened.evaluate, opened);
   });
