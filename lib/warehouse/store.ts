@@ -83,6 +83,8 @@ export interface UserStore {
    */
   find(id: string, known?: UserRecord): Promise<UserRecord | undefined>;
   ids(): Promise<string[]>;
+  /** Every record that is not faulty, from a store that can give them for much less than a `find` each. */
+  all?(): Promise<UserRecord[]>;
   /** What was typed, less a domain that `find` would pass over. */
   bareId?(typed: string): string;
   /** Checks a password, where records hold no hash. With no record it must take as long, and give false. */

@@ -1,4 +1,5 @@
 import { hasCode } from '../../common/errors';
+import { eachPaced } from '../../common/pace';
 import type { Asker } from '../../identity/authenticate';
 import { accountOf, isActive } from '../../identity/credential-mining';
 import type { Visit } from '../../library/visit';
@@ -8,8 +9,8 @@ import { ANONYMOUS, stranger } from '../../policy/credentials';
 import type { Policy } from '../../policy/policies';
 import { valuesOf, type Held, type Property, type Values } from '../../policy/properties';
 import type { UserRecord } from '../../warehouse/store';
-import { everyone } from '../access';
-import { both, breathe, mapFew, grouped, SIDES, visitsOf, type Both, type Comparison } from './comparison';
+import { needsNoRecord } from '../askers';
+import { both, breathe, mapFew, grouped, SIDES, type Both, type Comparison } from './comparison';
 import { ID, textOf, type Distinctions } from './distinctions';
 import { isChanged, type Layer, type Shelf } from './shelves';
 
@@ -55,32 +56,43 @@ export function isRetyped(person: Person): boolean {
   return before !== after;
 }
 
+/** Straight from the store: a server's cache is for those who are logged in. Faulty records are left out. */
+async function readRecords(comparison: Comparison, ids: readonly string[]): Promise<UserRecord[]> {
+  const { users } = comparison.core;
+  if (users.all) return users.all();
+  const counter = comparison.progress('Reading people', ids.length);
+  const read = (id: string): Promise<UserRecord | undefined> =>
+    users
+      .find(id)
+      .finally(counter.step)
+      .catch((error: unknown) => {
+        if (hasCode(error, 'ERR_CBAC_CREDENTIALS')) return undefined;
+        throw error;
+      });
+  return (await mapFew(comparison, ids, read).finally(counter.done)).filter((one) => one !== undefined);
+}
+
 /** Anonymous, and everyone whom `access` would list under either warehouse. */
 export async function readPeople(comparison: Comparison): Promise<Person[]> {
-  const { core, warehouses, date, progress } = comparison;
-  const policies = warehouses.flatMap((warehouse) => warehouse.policies);
-  const ids = await everyone(core, { ...warehouses[1], policies });
-  const counter = progress('Reading people', ids.length);
-  // Straight from the store: a server's cache is for those who are logged in.
-  const read = async (id: string): Promise<Person[]> => {
-    try {
-      const record = await core.users.find(id);
-      return [both((side) => (record ? askerOf(record, warehouses[side].types, date) : stranger(id)))];
-    } catch (error) {
-      if (hasCode(error, 'ERR_CBAC_CREDENTIALS')) return [];
-      throw error;
-    } finally {
-      counter.step();
-    }
-  };
-  const people = await mapFew(comparison, ids, read).finally(counter.done);
-  return [[ANONYMOUS, ANONYMOUS], ...people.flat()];
+  const { core, warehouses, date } = comparison;
+  const recorded = await core.users.ids();
+  const people: Person[] = [[ANONYMOUS, ANONYMOUS]];
+  await eachPaced(await readRecords(comparison, recorded), (record) =>
+    people.push(both((side) => askerOf(record, warehouses[side].types, date))),
+  );
+  const known = new Set(recorded.map((id) => id.toLowerCase()));
+  const named = new Set(warehouses.flatMap(({ policies }) => policies.flatMap(({ user }) => user ?? [])));
+  for (const id of named) {
+    if (!known.has(id.toLowerCase()) && needsNoRecord(core, id)) people.push(both(() => stranger(id)));
+  }
+  return people;
 }
 
 /** False if a policy's type or condition rules this asker out. With no values, it is on any document. */
 export function mayApply(
   { type, condition, effect }: Policy,
-  { asker: subject, date, ip }: Visit,
+  subject: Asker,
+  { date, ip }: Pick<Visit, 'date' | 'ip'>,
   values?: Values,
 ): boolean {
   if ('lockedOut' in subject) return false;
@@ -139,10 +151,11 @@ export class Crowd {
     const byLayer = this.#concerns.get(groups) ?? new Map<Layer, readonly Group[]>();
     const concerned =
       byLayer.get(layer) ??
-      groups.filter(([person]) => {
-        const visits = visitsOf(this.comparison, person);
-        return SIDES.some((side) => layer.changed[side].some((policy) => mayApply(policy, visits[side])));
-      });
+      groups.filter(([person]) =>
+        SIDES.some((side) =>
+          layer.changed[side].some((policy) => mayApply(policy, person[side], this.comparison)),
+        ),
+      );
     this.#concerns.set(groups, byLayer.set(layer, concerned));
     return concerned;
   }

@@ -37,6 +37,8 @@ export interface Shelf {
   /** Whether the catalogs differ in something that these policies rest on. */
   readonly refiled: boolean;
   readonly inWork: boolean;
+  /** Equal for shelves that only their specific policies tell apart. */
+  readonly likeness: string;
 }
 
 async function* filesIn(comparison: Comparison, folder: Target | undefined): AsyncGenerator<Target> {
@@ -144,6 +146,7 @@ class Shelver {
     const filedAs = both((side) => this.#filedAs(side, file, filings[side], layers));
     const inWork = catalogs.some((catalog) => catalog.works.has(path) || worksOf(catalog, path).length > 0);
     const values = both((side) => filings[side]?.values);
+    const likeness = JSON.stringify([wider, filedAs]);
     return {
       shelf: {
         files: [file],
@@ -153,8 +156,9 @@ class Shelver {
         layers,
         refiled: filedAs[0] !== filedAs[1],
         inWork,
+        likeness,
       },
-      key: JSON.stringify([kind, (inWork || named) && path, wider, filedAs]),
+      key: `${kind} ${inWork || named ? path : ''}\0${likeness}`,
     };
   }
 }
@@ -218,6 +222,8 @@ async function byContent(comparison: Comparison, shelf: Shelf): Promise<Shelf[]>
     ...shelf,
     files: [first.file, ...others.map(({ file }) => file)],
     values: first.values,
+    likeness:
+      shelf.likeness + JSON.stringify(first.values.map((one) => one?.exact.map((held) => textOf(held)))),
   }));
 }
 

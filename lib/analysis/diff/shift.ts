@@ -92,7 +92,11 @@ async function sidesWithMore(
   if (mode === 'read' && isSame(rulings[0].view, rulings[1].view)) return [];
   const sides = await widerSides(core, visits, target, rulings);
   // Views that differ in a way that rights do not explain count as both.
-  return sides && (sides.length > 0 || mode === 'write') ? sides : SIDES;
+  if (!sides || (sides.length === 0 && mode === 'read')) return SIDES;
+  // A writer reaches only what they can read.
+  const seesMore = (side: Side): boolean =>
+    !rulings[side].unreadable && Boolean(rulings[otherThan(side)].unreadable);
+  return SIDES.filter((side) => sides.includes(side) || seesMore(side));
 }
 
 /** Of the policies that were edited, those that took effect; failing that, the next best. */
