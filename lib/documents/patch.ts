@@ -1,4 +1,4 @@
-import type { Failure, Selection, Setting, Source } from './jobs';
+import type { Failure, Selection, Setting, Source, XmlFault } from './jobs';
 import type { Rights, ViewRequest } from './views';
 
 // What goes to the workers for writes under parts, and comes back.
@@ -36,7 +36,9 @@ export interface WriterRights {
 export interface PatchInput {
   readonly source: Source;
   readonly setting: Setting;
-  readonly isWork: boolean;
+  readonly isFragment: boolean;
+  /** As for `validate`. */
+  readonly compile: boolean;
   readonly patch: Uint8Array;
   readonly mostOperations: number;
   /** Applies only so many of the operations. */
@@ -52,8 +54,12 @@ export interface Applied {
   readonly operations: number;
   /** Whether the writer gets the whole of both versions. */
   readonly readsAll: boolean;
-  /** Why the result could not be parsed. Then nothing below is known. */
+  /** The result of a work includes nothing that the stored version did not. */
+  readonly keepsIncludes: boolean;
+  /** Why the result could not be parsed or validated. Then nothing below is known. */
   readonly failure?: Failure;
+  /** Absent for a fragment, which is still to be validated. */
+  readonly faults?: readonly XmlFault[];
   readonly selection?: Selection;
   /** It holds only if `after` are the rights that the selection leads to. */
   readonly refusal?: PatchRefusal;

@@ -13,7 +13,7 @@ import {
 } from '../nodes.mjs';
 import { textIn } from './edit-children.mjs';
 import type { Editor } from './edit.mjs';
-import { conflict, denied, malformed } from './faults.mjs';
+import { conflict, malformed } from './faults.mjs';
 import { newPrefix, prefixFor, withPrefix } from './markup.mjs';
 import { qualifiedNameOf, type Name, type Operation } from './operations.mjs';
 import { READABLE, SHOWN } from './outline.mjs';
@@ -60,8 +60,6 @@ function change(
   value?: string,
 ): void {
   if (attribute.row !== NO_ROW) requireFree([element.origin.outline.flagsAt(attribute.row)]);
-  if (editor.guardsIncludes && attribute.written === 'xml:base')
-    throw denied('only someone who may read and write all of a work can change where its includes lead');
   if (value === undefined && !isWritten(attribute))
     throw conflict(
       'invalid-patch-directive',
@@ -141,8 +139,6 @@ function renameAttributes(element: Piece, prefix: string, uri: string): void {
 /** A prefix may be used anywhere below, in values too, so a new meaning changes all that is there. */
 function rebind(editor: Editor, element: Piece, prefix: string, uri: string | undefined): void {
   requireFree(element.origin.outline.flagsIn(element.row));
-  if (editor.guardsIncludes)
-    throw denied('only someone who may read and write all of a work can change what a prefix means in it');
   const users = usersOf(prefix, nodeOfPiece(element), element);
   if (uri === undefined) {
     if (users.length > 0) throw conflict('invalid-namespace-prefix', `the prefix ${quote(prefix)} is in use`);

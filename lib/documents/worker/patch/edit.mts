@@ -11,7 +11,7 @@ export interface Editor {
   readonly top: Piece;
   readonly view: ViewTree;
   readonly markup: Markup;
-  /** In a work, an include could copy what is hidden to where it is not. */
+  /** No include may be added. */
   readonly guardsIncludes: boolean;
 }
 

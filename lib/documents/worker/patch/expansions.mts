@@ -14,7 +14,7 @@ export interface Expansion {
   readonly endsWithText: boolean;
 }
 
-export const ENTITY_REFERENCE = /&(?!#|(?:lt|gt|amp|quot|apos);)[^;]+;/;
+export const ENTITY_REFERENCE = /&(?!#|(?:lt|gt|amp|quot|apos);)[^\s&;<>"'%]+;/;
 const IN_TEXT = new RegExp(String.raw`<!\[CDATA\[[^]*?\]\]>|${ENTITY_REFERENCE.source}`, 'g');
 
 /** Going by its name alone, since a DTD can supply the namespace. */

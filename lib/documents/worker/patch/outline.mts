@@ -1,5 +1,14 @@
 import type { Marks } from '../marks.mjs';
-import { firstAttributeOf, firstChildOf, nextOf, TYPE, typeOf, type Node } from '../nodes.mjs';
+import {
+  contentOf,
+  firstAttributeOf,
+  firstChildOf,
+  nameOf,
+  nextOf,
+  TYPE,
+  typeOf,
+  type Node,
+} from '../nodes.mjs';
 
 /** In the writer's view, if only as a bare tag. */
 export const SHOWN = 1;
@@ -25,6 +34,12 @@ const {
 } = TYPE;
 const [NODE, END, TYPE_AND_FLAGS, WIDTH] = [0, 1, 2, 3];
 
+function valueOf(node: Node, type: number): string {
+  if (type === TEXT || type === COMMENT) return contentOf(node);
+  if (type === ELEMENT) return nameOf(node);
+  return type === TYPE.document ? '' : `${nameOf(node)} ${contentOf(node)}`;
+}
+
 /**
  * A tree's nodes as rows, in document order and with an element's attributes before its children, and how
  * each stands with one writer. It stays true to the tree as it was parsed, whatever is done to that later.
@@ -34,11 +49,16 @@ export class Outline {
   /** Flat, since objects or growing arrays would cost more than the parse. */
   #cells = new Int32Array(16 * WIDTH);
 
+  /** The name or value of each node, if they are remembered. */
+  readonly values: string[] | undefined;
+
   /** With no marks, all may be read and written. */
   constructor(
     top: Node,
     readonly marks?: { readonly read: Marks; readonly write: Marks },
+    remembers = true,
   ) {
+    this.values = remembers ? [] : undefined;
     this.#add(top, typeOf(top), marks ? 0 : SHOWN | READABLE | COVERED);
   }
 
@@ -101,6 +121,7 @@ export class Outline {
     this.#cells[at + NODE] = node;
     this.#cells[at + END] = this.length;
     this.#cells[at + TYPE_AND_FLAGS] = (type << 8) | flags;
+    this.values?.push(valueOf(node, type));
     return flags;
   }
 

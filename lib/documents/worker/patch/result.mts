@@ -27,6 +27,8 @@ function checkJoined(pieces: readonly Piece[], result: Outline, row: number): vo
   checkWritten(addedBy, [after]);
   const stored = pieces.filter(({ origin }) => origin.addedBy === undefined).map(flagsOfPiece);
   for (const before of stored) checkKept(before, after);
+  const texts = pieces.map((piece) => piece.origin.outline.values?.[piece.row]);
+  if (result.values && result.values[row] !== texts.join('')) throw exposing();
   if (isBlank(contentOf(result.nodeAt(row)))) return;
   const standings = new Set(pieces.map((piece) => flagsOfPiece(piece) & (SHOWN | PROTECTED | CUT)));
   if (standings.size > 1) throw exposing().in(addedBy);
@@ -49,7 +51,11 @@ function checkAttributes({ origin }: Piece, { attributes }: Inside, result: Outl
 function checkUntouched({ origin: { outline }, row: before }: Piece, result: Outline, row: number): void {
   const count = outline.endOf(before) - before;
   if (result.endOf(row) - row !== count) throw exposing();
-  for (let at = 0; at < count; at++) checkKept(outline.flagsAt(before + at), result.flagsAt(row + at));
+  for (let at = 0; at < count; at++) {
+    checkKept(outline.flagsAt(before + at), result.flagsAt(row + at));
+    // What an include gives can change with a base, a namespace or a position.
+    if (result.values && result.values[row + at] !== outline.values?.[before + at]) throw exposing();
+  }
 }
 
 function checkChildren(children: readonly Piece[], result: Outline, parent: number): void {
