@@ -1,7 +1,6 @@
 import { Refusal } from '../common/errors';
 import { FileChanged, type Target } from '../documents/folder';
 import { describeFailure } from '../documents/jobs';
-import { isDtdFile } from '../documents/kinds';
 import { Denied, recordingDenial } from './patch-denial';
 import { entriesOf, protectionOf } from './patch-rule';
 import { denies, type Ruling } from './rule';
@@ -32,7 +31,7 @@ async function compare(
   const { rights, filing } = recipe;
   if (recipe.outcome === 'denied' || rights?.whole === false) throw new Denied(recipe);
   let [digest, entries]: [string | undefined, Ruling['entries']] = [undefined, recipe.entries];
-  if (rights && !isDtdFile(target.path)) {
+  if (rights && (await core.contents.holdsXml(target.path, bytes, visit.waiter))) {
     const setting = core.contents.settingOf(target.path, visit.warehouse.catalog, filing);
     const { value, failure } = await protectionOf(
       core.contents,

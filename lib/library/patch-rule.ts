@@ -21,6 +21,18 @@ export function protectionOf(
   return contents.options.pool.run('protection', { ...input, rights }, waiter);
 }
 
+/** Whether a recipe allows the whole of this version of a document, with no node of it protected. */
+export async function allowsAll(
+  contents: Contents,
+  asker: Pick<Cataloged, 'waiter'>,
+  { source, setting }: { readonly source: Source; readonly setting: Setting },
+  { outcome, rights }: Ruling,
+): Promise<boolean> {
+  if (!rights?.whole) return outcome === 'granted';
+  const { value } = await protectionOf(contents, asker, { source, setting }, rights);
+  return value !== undefined && value.digest === undefined;
+}
+
 /** Settles a recipe on the stored document: `partial` unless its writer could replace or delete it freely. */
 export async function ruleOnWriteParts(
   contents: Contents,

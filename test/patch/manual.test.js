@@ -3,7 +3,8 @@ const { PROJECT } = require('../helpers/docs');
 const { library } = require('./library');
 
 const PAGE = fs.readFileSync(`${PROJECT}/docs/patch.md`, 'utf8');
-const blocks = (language) => [...PAGE.matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, 'g'))].map(([, text]) => text);
+const blocks = (language) =>
+  [...PAGE.matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, 'g'))].map(([, text]) => text);
 
 test('the examples in the manual do what it says', async () => {
   const [policies, course] = blocks('xml');

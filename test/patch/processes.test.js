@@ -6,10 +6,12 @@ const WRITERS = Array.from({ length: 20 }, (_, at) => `writer${at}`);
 const ROUNDS = [1, 2, 3];
 
 test('twenty writers in two processes patch their own elements at once, and no change is lost', async () => {
-  const log = (inside) => `<log>${WRITERS.map((id) => `\n<entries by="${id}">${inside}</entries>`).join('')}</log>`;
+  const log = (inside) =>
+    `<log>${WRITERS.map((id) => `\n<entries by="${id}">${inside}</entries>`).join('')}</log>`;
   const repo = repository({
     catalog: CATALOG,
-    policies: '<allow id="own" type="professor" mode="read write" topic="t" part="//entries[@by = $subject.id]"/>',
+    policies:
+      '<allow id="own" type="professor" mode="read write" topic="t" part="//entries[@by = $subject.id]"/>',
     users: Object.fromEntries(WRITERS.map((id) => [id, '<professor/>'])),
     documents: { 'd.xml': log('') },
   });

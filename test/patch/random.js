@@ -22,34 +22,32 @@ const { element } = fc.letrec((tie) => ({
 const small = element.map((one) => ({ ...one, children: one.children.slice(0, 1) }));
 
 const has = (node, wanted) => node.attributes.some((one) => one.name === wanted);
-const part = fc
-  .tuple(name, name)
-  .chain(([p, q]) =>
-    fc.constantFrom(
-      { xpath: `//${p}`, selects: (n) => isElement(n, p) },
-      { xpath: `//${p}/${q}`, selects: (n) => isElement(n, q) && isElement(n.parent, p) },
-      { xpath: `//*/${p}[@x]`, selects: (n) => isElement(n, p) && n.parent && has(n, 'x') },
-      { xpath: `//*[not(@y)]/${p}`, selects: (n) => isElement(n, p) && n.parent && !has(n.parent, 'y') },
-      {
-        xpath: `//*[${q}]/${p}`,
-        selects: (n) => isElement(n, p) && n.parent?.children.some((one) => isElement(one, q)),
-      },
-      {
-        xpath: `//*/${p}[2]`,
-        selects: (n) => n.parent?.children.filter((one) => isElement(one, p))[1] === n,
-      },
-      {
-        xpath: `//${p}/@y`,
-        selects: (n) => n.kind === 'attribute' && n.name === 'y' && isElement(n.parent, p),
-      },
-      { xpath: `//${p}/text()`, selects: (n) => n.kind === 'text' && isElement(n.parent, p) },
-      {
-        xpath: '//text()[2]',
-        selects: (n) => n.parent?.children.filter(({ kind }) => kind === 'text')[1] === n,
-      },
-      { xpath: '//comment()', selects: (n) => n.kind === 'comment' },
-    ),
-  );
+const part = fc.tuple(name, name).chain(([p, q]) =>
+  fc.constantFrom(
+    { xpath: `//${p}`, selects: (n) => isElement(n, p) },
+    { xpath: `//${p}/${q}`, selects: (n) => isElement(n, q) && isElement(n.parent, p) },
+    { xpath: `//*/${p}[@x]`, selects: (n) => isElement(n, p) && n.parent && has(n, 'x') },
+    { xpath: `//*[not(@y)]/${p}`, selects: (n) => isElement(n, p) && n.parent && !has(n.parent, 'y') },
+    {
+      xpath: `//*[${q}]/${p}`,
+      selects: (n) => isElement(n, p) && n.parent?.children.some((one) => isElement(one, q)),
+    },
+    {
+      xpath: `//*/${p}[2]`,
+      selects: (n) => n.parent?.children.filter((one) => isElement(one, p))[1] === n,
+    },
+    {
+      xpath: `//${p}/@y`,
+      selects: (n) => n.kind === 'attribute' && n.name === 'y' && isElement(n.parent, p),
+    },
+    { xpath: `//${p}/text()`, selects: (n) => n.kind === 'text' && isElement(n.parent, p) },
+    {
+      xpath: '//text()[2]',
+      selects: (n) => n.parent?.children.filter(({ kind }) => kind === 'text')[1] === n,
+    },
+    { xpath: '//comment()', selects: (n) => n.kind === 'comment' },
+  ),
+);
 const often = fc.constantFrom(true, true, true, false);
 const rules = fc
   .tuple(

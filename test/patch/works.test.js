@@ -13,12 +13,20 @@ const PAGES = {
   'pages/shut/2.txt': 'SECRET',
   'pages/other/1.xml': '<page>two<private>SECRET</private></page>',
 };
-const [ONE, TWO, TEXT] = [include('pages/1.xml'), include('pages/shut/2.xml'), include('pages/shut/2.txt', 'parse="text"')];
+const [ONE, TWO, TEXT] = [
+  include('pages/1.xml'),
+  include('pages/shut/2.xml'),
+  include('pages/shut/2.txt', 'parse="text"'),
+];
 const BOOK = `<book><title>Book</title>${ONE}<part>${TWO}</part><code>a${TEXT}b</code><end/></book>`;
 const FOREIGN = '409 invalid-patch-directive';
 
 async function expectAll(policies, cases) {
-  const made = await library({ catalog: CATALOG, policies: policies.join(''), documents: { ...PAGES, 'd.xml': BOOK } });
+  const made = await library({
+    catalog: CATALOG,
+    policies: policies.join(''),
+    documents: { ...PAGES, 'd.xml': BOOK },
+  });
   for (const [operations, expected, document = BOOK] of cases) {
     const wanted = Array.isArray(expected) ? document.replace(...expected) : expected;
     expect([operations, await made.result(document, operations)]).toEqual([operations, wanted]);
@@ -34,12 +42,18 @@ test('a work’s own nodes are patched, and those from its fragments are refused
       ['<remove sel="book/part"/>', [/<part>.*<\/part>/, '']],
       [`<add sel="book/end">${ONE}</add>`, ['<end/>', `<end>${ONE}</end>`]],
       [`<add sel="book/end">${include('pages/none.xml')}</add>`, '422 invalid-patch-directive'],
-      ['<add sel="book/include">x</add>', ['<include/>', '<include>x</include>'], `<book>${ONE}<include/></book>`],
+      [
+        '<add sel="book/include">x</add>',
+        ['<include/>', '<include>x</include>'],
+        `<book>${ONE}<include/></book>`,
+      ],
       ['<replace sel="book/page/text()">x</replace>', FOREIGN],
       ['<replace sel="book/code/text()">x</replace>', FOREIGN],
     ],
   );
-  expect((await patch('<remove sel="book/page"/>').expect(409)).body.detail).toContain('a fragment of a work');
+  expect((await patch('<remove sel="book/page"/>').expect(409)).body.detail).toContain(
+    'a fragment of a work',
+  );
 });
 
 test('a left-out fragment is neither found nor destroyed', async () => {
@@ -64,7 +78,11 @@ test('no include is added or turned, to lift hidden nodes out from under their d
     [
       [`<add sel="book/end">${ONE}</add>`, 403],
       [`<add sel="book/end">${include('pages/1.xml', 'parse="text"')}</add>`, 403],
-      ['<replace sel="book/@xml:base">pages/other/</replace>', 403, `<book xml:base="pages/">${include('1.xml')}</book>`],
+      [
+        '<replace sel="book/@xml:base">pages/other/</replace>',
+        403,
+        `<book xml:base="pages/">${include('1.xml')}</book>`,
+      ],
       ['<remove sel="book/a/b"/>', 403, pointing],
       ['<add sel="book/end">x</add>', ['<end/>', '<end>x</end>']],
     ],
@@ -89,7 +107,10 @@ test('a fragment is patched under its work’s rights and schema, though it uses
   expect((await ofChapter('<add sel="chapter"><stray/></add>').expect(422)).body.operation).toBe(1);
   await patch('<remove sel="chapter"/>', { path: '/pages/b.xml' }).expect(409, /replace it whole/);
 
-  for (const policies of [[EVERYTHING, deny('write', '//p[2]')], [allow('read'), allow('write', '//p')]]) {
+  for (const policies of [
+    [EVERYTHING, deny('write', '//p[2]')],
+    [allow('read'), allow('write', '//p')],
+  ]) {
     await under(...policies);
     await ofChapter('<replace sel="chapter/p[2]/text()">E</replace>').expect(403);
   }
@@ -98,7 +119,9 @@ test('a fragment is patched under its work’s rights and schema, though it uses
 
 test('a write deny that protects nothing in a work leaves its fragments open, but for what it would protect', async () => {
   const { put, cbac } = await expectAll([EVERYTHING, OPEN, deny('write', '/book/page/seal')], []);
-  expect((await cbac.explain({ user: 'professor1', mode: 'write', path: 'pages/1.xml' })).outcome).toBe('granted');
+  expect((await cbac.explain({ user: 'professor1', mode: 'write', path: 'pages/1.xml' })).outcome).toBe(
+    'granted',
+  );
   await put('/pages/1.xml', 'professor1', '<page>new</page>').expect(204);
   await put('/pages/1.xml', 'professor1', '<page><seal/></page>').expect(403);
 });
