@@ -3,6 +3,7 @@ import { topicSearch, withContent } from '../../policy/catalog';
 import { worksOf } from '../../policy/works';
 import { refusalFor } from '../invalid';
 import { ownRule } from '../own-rule';
+import { allowsAll } from '../patch-rule';
 import { checkReadable } from '../readable';
 import { enforce } from '../record';
 import type { Asking } from '../visit';
@@ -50,7 +51,7 @@ export async function examineWorks(
     await checkReadable(asking, dependencies, { written: path, work, values });
     if (values) {
       const ruling = await ownRule(core, visit, 'write', target, { values, recipe: true });
-      if (ruling.outcome !== 'granted')
+      if (!(await allowsAll(core.contents, visit, job, ruling)))
         enforce(asking, 'write', path, { ...ruling, outcome: 'denied', shutBy: work.document });
     }
     found.included = true;
