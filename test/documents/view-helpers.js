@@ -3,15 +3,24 @@ const { WorkerPool } = require('../../dist/documents/pool');
 const { compilePart, compileSelect, samplePart } = require('../../dist/policy/parts');
 
 const namespaces = new Map([['x', 'urn:x']]);
+const SETTING = {
+  path: 'd.xml',
+  namespaces,
+  publicDtds: new Map(),
+  systemDtds: new Map(),
+  imports: [],
+  key: '',
+  parseBytes: 2 ** 27,
+};
 
 /** One real XML worker for a test file, asked with no guard in between. */
 function viewer() {
   const pool = new WorkerPool(1, 120_000);
   afterAll(() => pool.close());
-  const run = (job, document, { folder = tmpdir(), schema, ...input }) =>
+  const run = (job, document, { folder = tmpdir(), work, ...input }) =>
     pool.run(job, {
       source: { bytes: Buffer.from(document) },
-      setting: { folder, path: 'd.xml', schema, namespaces, publicDtds: new Map(), systemDtds: new Map() },
+      setting: { ...SETTING, folder, work },
       ...input,
     });
   return {

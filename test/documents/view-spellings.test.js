@@ -1,3 +1,5 @@
+const { join } = require('node:path');
+const { repository } = require('../helpers/repository');
 const { content, viewer } = require('./view-helpers');
 
 const { view, select } = viewer();
@@ -111,6 +113,50 @@ describe('markup that only the DOCTYPE holds', () => {
     ['//@pay', '<!ATTLIST a pay CDATA #IMPLIED><!ENTITY pay "1">', ''],
   ])('leaves the stored bytes to a reader under %s: %s', async (part, subset, inside) => {
     expect((await denying(part, stored(subset, inside))).outcome).toBe('granted');
+  });
+});
+
+describe('a work', () => {
+  const XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"';
+  const documents = { 'f/a.xml': '<a/>', 'f/e.xml': '&e;', 'f/t.txt': 'SECRET \u{1d11e}', 'f/none.txt': '' };
+  const ofWork = (document, request) => {
+    const folder = join(repository({ documents }).root, 'documents');
+    return view(document, { folder, work: { document: 'd.xml', fragments: ['f'] }, ...request });
+  };
+  const text = (name) => `<xi:include ${XI} href="f/${name}" parse="text"/>`;
+  const including = (fallback) =>
+    `<xi:include ${XI} href="f/a.xml"><xi:fallback>${fallback}</xi:fallback></xi:include>`;
+
+  test.each([
+    ['<pay/>', 'partial'],
+    [`${including('')}<pay/>`, 'partial'],
+    ['<!-- </xi:fallback> --><pay/>', 'partial'],
+    ['<b/>', 'granted'],
+  ])('with the unused fallback %s is %s under a deny', async (fallback, outcome) => {
+    const answer = await ofWork(`<r>${including(fallback)}</r>`, { parts: [['deny', '//pay']] });
+    expect([answer.outcome, answer.text.includes('pay')]).toEqual([outcome, false]);
+  });
+
+  test('does not use an entity that only an unused fallback refers to', async () => {
+    const document = `<!DOCTYPE r [<!ENTITY e "<pay/>">]><r>${including('&e;')}</r>`;
+    expect(content(await ofWork(document, { parts: [['deny', '//pay']] }))).toBe('<r><a/></r>');
+  });
+
+  test('uses an entity that only its fragment refers to', async () => {
+    const document = '<!DOCTYPE r [<!ENTITY e "<p>\r\n</p>"><!ENTITY f SYSTEM "f/e.xml">]><r>&f;</r>';
+    expect((await ofWork(document, { parts: [['deny', '//p[@secret]']] })).outcome).toBe('granted');
+  });
+
+  test('loses the text of a fragment that is left out, though parts see it', async () => {
+    const document = `<r><p>\u{1d11e}1${text('t.txt')}2${text('t.txt')}3</p><q>${text('t.txt')}</q>${including('')}</r>`;
+    const parts = [['deny', "//q[contains(., 'SECRET')]"]];
+    const answer = await ofWork(document, { parts, without: ['f/t.txt', 'f/a.xml'] });
+    expect([answer.outcome, content(answer)]).toEqual(['partial', '<r><p>\u{1d11e}123</p></r>']);
+  });
+
+  test('is partial without a fragment that is empty', async () => {
+    const answer = await ofWork(`<r>${text('none.txt')}</r>`, { without: ['f/none.txt'] });
+    expect([answer.outcome, content(answer)]).toEqual(['partial', '<r/>']);
   });
 });
 

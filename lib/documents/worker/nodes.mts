@@ -1,6 +1,6 @@
 // The public classes of libxml2-wasm give nodes no identity and hide some kinds, so views walk its
 // structs. The package's version is pinned for that.
-import type { XmlDocument, XmlNode } from 'libxml2-wasm';
+import type { XmlNode } from 'libxml2-wasm';
 import { xmlNodeGetContent } from 'libxml2-wasm/lib/libxml2.mjs';
 import { heap, stringAt, wordAt } from './heap.mjs';
 
@@ -18,7 +18,6 @@ export const TYPE = {
   dtd: 14,
   entity: 17,
 };
-const EXTERNAL_GENERAL_PARSED = 2;
 export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 
 /** Where the fields of xmlNode lie. Attributes and declarations share those up to `parent`, and `next`. */
@@ -95,17 +94,6 @@ export function declarationsOf(element: Node): Binding[] {
 
 export function nameOf(node: Node, [prefix]: Binding = namespaceOf(node)): string {
   return prefix ? `${prefix}:${localNameOf(node)}` : localNameOf(node);
-}
-
-/** Whether the internal subset, with all that it pulls in, declares an external parsed general entity. */
-export function declaresExternalEntity(document: XmlDocument): boolean {
-  const subset = listFrom(firstChildOf(parentOf(addressOf(document.root)))).find(
-    (node) => typeOf(node) === TYPE.dtd,
-  );
-  // In xmlEntity, `etype` lies where xmlNode has `nsDef`.
-  const isExternal = (node: Node): boolean =>
-    typeOf(node) === TYPE.entity && wordAt(node + NS_DEF) === EXTERNAL_GENERAL_PARSED;
-  return subset !== undefined && listFrom(firstChildOf(subset)).some(isExternal);
 }
 
 export function heapBytes(): number {

@@ -3,28 +3,39 @@ import type { Input, View } from '../jobs.js';
 import type { ViewRequest } from '../views.js';
 import { failed } from './failures.mjs';
 import { marksOf, type Judged, type Marks } from './marks.mjs';
-import type { Node } from './nodes.mjs';
-import { maySelectIn, subsetOf, unusedText } from './parts/unused-markup.mjs';
+import { contentOf, type Node } from './nodes.mjs';
+import { deniesUnused } from './parts/unused-markup.mjs';
 import { serialize } from './serialize.mjs';
-import { utf8Of } from './sources.mjs';
+import { leftOut, type LeftOut } from './works/left-out.mjs';
 import { withDocument, type Opened } from './xpath.mjs';
 
 type Request = Input<'view'> & ViewRequest;
 
-/** For each rule, whether it is a deny that the stored bytes could get round, though it selects nothing. */
-function deniesUnused({ source, setting, rules }: Request, top: Node): boolean[] {
-  const unused = subsetOf(top).length > 0 ? unusedText(utf8Of(source, setting, true).toString(), top) : '';
-  return rules.map(
-    ({ allow, xpaths }) => !allow && unused !== '' && xpaths.some((xpath) => maySelectIn(unused, xpath)),
-  );
+function shortenedBy(cuts: LeftOut['cuts']): Map<Node, string> {
+  const texts = new Map<Node, string>();
+  // From the last, so that the earlier ones keep their places.
+  for (const { node, start, end } of cuts.toSorted((a, b) => b.start - a.start)) {
+    const text = texts.get(node) ?? contentOf(node);
+    texts.set(node, text.slice(0, start) + text.slice(end));
+  }
+  return texts;
 }
 
-/** All that decides what a reader gets of a parsed document. */
+function marksWithout(opened: Opened, request: Request, without: readonly string[]): Judged {
+  if (!without.every((path) => opened.without?.includes(path)))
+    throw failed('invalid', 'its fragments cannot be told apart here', 'Ask for the work by itself.');
+  const { nodes, cuts } = leftOut(opened.document);
+  const marks = marksOf(opened, request, nodes);
+  const outcome = marks.outcome === 'denied' ? 'denied' : 'partial';
+  return { ...marks, outcome, shortened: shortenedBy(cuts) };
+}
+
+/** All that decides what a reader gets of a document, which was parsed with the request's `without`. */
 export function judgeView(opened: Opened, request: Request): Judged {
-  if (request.without?.length) throw failed('invalid', 'fragments cannot be left out', 'Remove the deny.');
+  if (request.without?.length) return marksWithout(opened, request, request.without);
   const marks = marksOf(opened, request);
-  const unused = marks.outcome === 'granted' ? deniesUnused(request, opened.top) : [];
-  return unused.includes(true) ? { ...marks, outcome: 'partial', effective: unused } : marks;
+  const effective = marks.outcome === 'granted' ? deniesUnused(request) : [];
+  return effective.includes(true) ? { ...marks, outcome: 'partial', effective } : marks;
 }
 
 export function bodyOf({ top }: Opened, marks: Marks): NonNullable<View['body']> {
@@ -33,11 +44,13 @@ export function bodyOf({ top }: Opened, marks: Marks): NonNullable<View['body']>
 }
 
 export function view(request: Request): View {
-  const xpaths = request.rules.flatMap((rule) => rule.xpaths);
-  return withDocument(request.source, request.setting, xpaths, (_, opened) => {
+  const { source, setting, rules, expand, without } = request;
+  const build = (_: unknown, opened: Opened): View => {
     const marks = judgeView(opened, request);
     const { outcome, effective } = marks;
-    const sent = outcome === 'partial' || (outcome === 'granted' && request.expand);
+    const sent = outcome === 'partial' || (outcome === 'granted' && expand);
     return sent ? { outcome, effective, body: bodyOf(opened, marks) } : { outcome, effective };
-  });
+  };
+  const xpaths = rules.flatMap((rule) => rule.xpaths);
+  return withDocument(source, setting, xpaths, build, without);
 }

@@ -15,6 +15,8 @@ export interface Opened {
   readonly top: Node;
   readonly namespaces: Setting['namespaces'];
   readonly evaluate: Evaluate;
+  /** The fragments whose nodes were told apart when it was parsed. */
+  readonly without?: readonly string[];
 }
 
 export function openedOf(document: XmlDocument, namespaces: Setting['namespaces']): Opened {
@@ -29,11 +31,12 @@ export function withDocument<T>(
   setting: Setting,
   xpaths: readonly string[],
   work: (evaluate: Evaluate, opened: Opened) => T,
+  without?: readonly string[],
 ): T {
   // A duplicate ID stops the parser, so IDs are noted only where id() needs them.
   const options = DEFAULTS | (xpaths.some((xpath) => /\bid \(/.test(xpath)) ? 0 : SKIP_IDS);
-  return using(parseDocument(source, setting, options), (document) => {
-    const opened = openedOf(document, setting.namespaces);
+  return using(parseDocument(source, setting, options, without), (document) => {
+    const opened = { ...openedOf(document, setting.namespaces), without };
     return work(opened.evaluate, opened);
   });
 }
