@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { createHash, hash, timingSafeEqual } from 'node:crypto';
 import { rest, tired } from '../common/pace';
 import type { CryptHash } from '../common/password-hashes';
 
@@ -9,10 +9,12 @@ const ALPHABET = './0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwx
 const MOST_BYTES = 256;
 const NOTHING = Buffer.alloc(0);
 
-function sum(algorithm: string, ...parts: (Buffer | string)[]): Buffer {
-  const hash = createHash(algorithm);
-  for (const part of parts) hash.update(part);
-  return hash.digest();
+/** The one-shot form, there since Node 20.12, is the quicker. */
+function sum(algorithm: string, ...parts: Buffer[]): Buffer {
+  const data = Buffer.concat(parts);
+  return typeof hash === 'function'
+    ? hash(algorithm, data, 'buffer')
+    : createHash(algorithm).update(data).digest();
 }
 
 /** One part for each bit of a length, lowest first. */
@@ -32,7 +34,7 @@ async function stretch(
   let last = first;
   for (let round = 0; round < rounds; round++) {
     const [head, tail] = round % 2 ? [key, last] : [last, key];
-    last = sum(algorithm, Buffer.concat([head, round % 3 ? salt : NOTHING, round % 7 ? key : NOTHING, tail]));
+    last = sum(algorithm, head, round % 3 ? salt : NOTHING, round % 7 ? key : NOTHING, tail);
     if (round % 64 === 0 && tired()) await rest();
   }
   return last;
@@ -41,7 +43,7 @@ async function stretch(
 function md5Crypt(key: Buffer, salt: Buffer, { prefix, rounds }: CryptHash): Promise<Buffer> {
   const filler = Buffer.alloc(key.length, sum('md5', key, salt, key));
   const bits = byBits(key.length, Buffer.alloc(1), key.subarray(0, 1));
-  return stretch('md5', rounds, sum('md5', key, prefix, salt, filler, ...bits), key, salt);
+  return stretch('md5', rounds, sum('md5', key, Buffer.from(prefix), salt, filler, ...bits), key, salt);
 }
 
 function shaCrypt(algorithm: string, key: Buffer, salt: Buffer, rounds: number): Promise<Buffer> {
@@ -76,12 +78,12 @@ function encode(digest: Buffer, groups: readonly number[][]): string {
 }
 
 /** It lets waiting requests through every few milliseconds. */
-export async function matchesCrypt(password: string, hash: CryptHash): Promise<boolean> {
-  const [key, salt] = [Buffer.from(password), Buffer.from(hash.salt)];
+export async function matchesCrypt(password: string, stored: CryptHash): Promise<boolean> {
+  const [key, salt] = [Buffer.from(password), Buffer.from(stored.salt)];
   if (key.length > MOST_BYTES) return false;
-  const algorithm = hash.prefix === '$5$' ? 'sha256' : hash.prefix === '$6$' ? 'sha512' : 'md5';
+  const algorithm = stored.prefix === '$5$' ? 'sha256' : stored.prefix === '$6$' ? 'sha512' : 'md5';
   const digest = await (algorithm === 'md5'
-    ? md5Crypt(key, salt, hash)
-    : shaCrypt(algorithm, key, salt, hash.rounds));
-  return timingSafeEqual(Buffer.from(encode(digest, GROUPS[algorithm])), Buffer.from(hash.checksum));
+    ? md5Crypt(key, salt, stored)
+    : shaCrypt(algorithm, key, salt, stored.rounds));
+  return timingSafeEqual(Buffer.from(encode(digest, GROUPS[algorithm])), Buffer.from(stored.checksum));
 }

@@ -1,4 +1,4 @@
-import { Control, type BerReader, type BerWriter } from 'ldapts';
+import { Control, type BerReader } from 'ldapts';
 
 const POLICY = '1.3.6.1.4.1.42.2.27.8.5.1';
 const EXPIRED = '2.16.840.1.113730.3.4.4';
@@ -22,7 +22,7 @@ class PolicyNotice extends PasswordNotice {
 
 /** 389 DS sends it unasked. ldapts passes on only the controls of a request, so it is listed there and not sent. */
 class ExpiryNotice extends PasswordNotice {
-  override write(_writer: BerWriter): void {}
+  override write(): void {}
 
   protected override parseControl(): void {
     this.restricted = true;

@@ -1,9 +1,13 @@
 const fs = require('node:fs');
 const path = require('node:path');
+const { ldapDirectory, ldapWarehouse } = require('xml-cbac/ldap');
+const opening = require('../../dist/cli/open');
+const settings = require('../../dist/library/settings');
 const { PROJECT } = require('../helpers/docs');
 const { repository, temporaryFolder } = require('../helpers/repository');
 const { describeLdap, slapd, SUFFIX } = require('../helpers/slapd');
 const { cli, start } = require('./bin');
+const { runInProcess } = require('./in-process');
 const { listening } = require('./shell');
 
 const POLICIES = `
@@ -15,22 +19,27 @@ const TESTS = '<tests>\n<expect user="student1" path="closed/s.xml" outcome="gra
 function configOf(options) {
   const file = path.join(temporaryFolder(), 'config.js');
   const ldap = `require(${JSON.stringify(path.join(PROJECT, 'dist/ldap'))})`;
-  const entries = Object.entries(options).map(
-    ([name, given]) =>
-      `${name}: ${ldap}.${name === 'users' ? 'ldapDirectory' : 'ldapWarehouse'}(${JSON.stringify(given)})`,
+  fs.writeFileSync(
+    file,
+    `module.exports = { warehouse: ${ldap}.ldapWarehouse(${JSON.stringify(options)}) };`,
   );
-  fs.writeFileSync(file, `module.exports = { ${entries.join(', ')} };`);
   return file;
+}
+
+/** Runs commands in this process, with these stores as if --config had given them: Jest cannot import a module. */
+function withStores(root, stores) {
+  const { settingsOf } = settings;
+  return (...args) => {
+    jest.spyOn(opening, 'optionsOf').mockResolvedValue({ root, ...stores });
+    jest.spyOn(settings, 'settingsOf').mockImplementation(() => settingsOf({ root, ...stores }));
+    return runInProcess(args, '').finally(() => jest.restoreAllMocks());
+  };
 }
 
 async function directory(content = { policies: POLICIES, files: { 'warehouse/tests/a.xml': TESTS } }) {
   const [repo, server] = [repository(content), await slapd()];
-  const config = configOf({ warehouse: server.options });
-  const at =
-    (root) =>
-    (...args) =>
-      cli({ root })(...args, '--config', config);
-  return { repo, server, config, at, command: at(repo.root) };
+  const at = (root) => withStores(root, { warehouse: ldapWarehouse(server.options) });
+  return { repo, server, config: configOf(server.options), at, command: at(repo.root) };
 }
 
 function filesOf(root) {
@@ -81,7 +90,7 @@ describeLdap('the command line on LDAP', () => {
     const onFolder = (await cli(repo)('access', '--json')).json;
     for (const name of ['warehouse', 'credentials']) fs.rmSync(repo.file(name), { recursive: true });
 
-    const checked = await command('check', '--json');
+    const checked = await cli(repo)('check', '--json', '--config', config);
     expect(checked.code).toBe(1);
     expect(checked.json).toMatchObject({
       checked: { people: 4, policies: 2, tests: 1 },
@@ -110,25 +119,24 @@ describeLdap('the command line on LDAP', () => {
   });
 
   test('init writes a folder to push', async () => {
-    const { repo, command } = await directory({ users: {} });
+    const { repo, command, config } = await directory({ users: {} });
     fs.rmSync(repo.file('warehouse'), { recursive: true });
     expect((await command('ldap', 'push')).code).toBe(2);
-    expect((await command('init', '--json')).json.next[0]).toContain('ldap push');
+    expect((await cli(repo)('init', '--json', '--config', config)).json.next[0]).toContain('ldap push');
     expect((await command('ldap', 'push')).code).toBe(0);
     expect((await command('check', '--strict')).code).toBe(0);
   });
 
   test('the people of an existing directory are checked and listed', async () => {
     const ldif = `dn: uid=reader1,${SUFFIX}\nobjectClass: account\nuid: reader1\n`;
-    const config = configOf({ users: { ...(await slapd({ ldif })).options, base: SUFFIX } });
-    const command = cli(
-      repository({ policies: '<allow id="one" user="reader1" mode="read" topic="open"/>' }),
-    );
-    expect((await command('check', '--json', '--config', config)).json).toMatchObject({
+    const users = ldapDirectory({ ...(await slapd({ ldif })).options, base: SUFFIX });
+    const { root } = repository({ policies: '<allow id="one" user="reader1" mode="read" topic="open"/>' });
+    const command = withStores(root, { users });
+    expect((await command('check', '--json')).json).toMatchObject({
       checked: { people: 1 },
       findings: [],
     });
-    expect((await command('access', '--json', '--config', config)).json).toMatchObject([{ user: 'reader1' }]);
+    expect((await command('access', '--json')).json).toMatchObject([{ user: 'reader1' }]);
   });
 
   test('with the server down, every command exits with 1', async () => {

@@ -1,10 +1,13 @@
 const { once } = require('node:events');
 const fs = require('node:fs');
 const http = require('node:http');
+const { pollEvery } = require('../helpers/model');
 const { describeWith } = require('../helpers/needs');
 const { repository } = require('../helpers/repository');
 const { basic, eventually, listen } = require('../helpers/site');
-const { cli, start } = require('./bin');
+const { serveHere } = require('../logins/serve-here');
+const { start } = require('./bin');
+const { runInProcess } = require('./in-process');
 const { listening } = require('./shell');
 
 const POLICIES = `
@@ -17,6 +20,21 @@ async function serve(...flags) {
     repo,
     ...(await listening(start(['serve', '--root', '.', '--port', '0', ...flags], { cwd: repo.root }))),
   };
+}
+
+/** In this process, which is quicker. `~/` stands for the root. */
+const argsFor = ({ root }, flags) => [
+  'serve',
+  '--root',
+  root,
+  '--port',
+  '0',
+  ...flags.map((flag) => flag.replace('~/', `${root}/`)),
+];
+
+async function serveQuickly(...flags) {
+  const repo = repository({ policies: POLICIES });
+  return { repo, ...(await serveHere(argsFor(repo, flags))) };
 }
 
 /** A PUT that the server has begun on, and whose body is still to come. */
@@ -36,7 +54,8 @@ const refusesConnections = (server) =>
   eventually(() => expect(server.raw('/')).rejects.toMatchObject({ code: 'ECONNREFUSED' }));
 
 test('it guards the documents on loopback, and follows edits', async () => {
-  const server = await serve('--json');
+  pollEvery(20);
+  const server = await serveQuickly('--json');
   expect(JSON.parse(server.output.stdout)).toEqual({
     url: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+\/$/),
     documents: server.repo.file('documents'),
@@ -59,12 +78,12 @@ test.each([
   [['--trust-proxy', '192.0.2.1, loopback'], 200],
   [['--trust-proxy', '1'], 200],
 ])('with %j, a forwarded campus address gets %i', async (flags, status) => {
-  const server = await serve(...flags);
+  const server = await serveQuickly(...flags);
   await server.get('/closed/s.xml').set('X-Forwarded-For', '10.0.0.7').expect(status);
 });
 
 test('--audit appends one line for each decision, with no password', async () => {
-  const server = await serve('--audit', 'audit.jsonl');
+  const server = await serveQuickly('--audit', '~/audit.jsonl');
   await server.get('/open/a.xml', 'student1').expect(200);
   await server.get('/closed/two%0Alines.xml').expect(401);
   const log = server.repo.read('audit.jsonl');
@@ -84,7 +103,7 @@ test('--audit appends one line for each decision, with no password', async () =>
 
 describeWith('/dev/full', fs.existsSync('/dev/full'))('with a full disk', () => {
   test('nothing is served unaudited, and the answer holds no stack', async () => {
-    const server = await serve('--audit', '/dev/full');
+    const server = await serveQuickly('--audit', '/dev/full');
     const { text } = await server.get('/open/a.xml', 'student1').expect(500);
     expect(JSON.parse(text)).toEqual({ type: 'about:blank', title: 'Internal Server Error', status: 500 });
     await eventually(() => expect(server.output.stderr).toContain('ENOSPC'));
@@ -92,19 +111,19 @@ describeWith('/dev/full', fs.existsSync('/dev/full'))('with a full disk', () => 
 });
 
 test.each([
-  [['--audit', 'documents/open/log.xml'], 'would be served'],
-  [['--audit', 'none/log'], 'ENOENT'],
+  [['--audit', '~/documents/open/log.xml'], 'would be served'],
+  [['--audit', '~/none/log'], 'ENOENT'],
   [['--trust-proxy', 'nginx'], '--trust-proxy takes'],
-  [['--documents', 'none'], 'no documents folder'],
+  [['--documents', '~/none'], 'no documents folder'],
+  [['--admin', 'secretary1'], '--admin needs --site'],
 ])('%j is a wrong call', async (flags, said) => {
-  const repo = repository();
-  const result = await cli(repo)('serve', '--port', '0', ...flags, { cwd: repo.root });
+  const result = await runInProcess(argsFor(repository(), flags), '');
   expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(said) });
 });
 
 test('a port in use is named', async () => {
   const { port } = await listen(() => undefined);
-  const result = await cli(repository())('serve', '--port', String(port));
+  const result = await runInProcess(argsFor(repository(), ['--port', String(port)]), '');
   expect(result).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(`port ${port} of 127.0.0.1: it is in use`),

@@ -124,9 +124,18 @@ async function slapd(settings = {}) {
       const args = ['-d', 'none', '-f', file, '-h', [url, secureUrl].join(' ').trim()];
       let log = '';
       child = spawn(SLAPD, args, { stdio: ['ignore', 'ignore', 'pipe'] });
-      child.stderr.on('data', (text) => (log = (log + text).slice(-4000)));
-      await eventually(() => child.exitCode !== null || server.search('', '-s', 'base'));
-      if (child.exitCode !== null) throw new Error(`slapd did not start:\n${log}`);
+      await new Promise((resolve, reject) => {
+        child.stderr.on(
+          'data',
+          (text) => (log = (log + text).slice(-4000)).includes('slapd starting') && resolve(),
+        );
+        child.on('close', () => reject(new Error(`slapd did not start:\n${log}`)));
+      });
+      await eventually(async () => {
+        const socket = net.connect(port, '127.0.0.1');
+        await once(socket, 'connect');
+        socket.destroy();
+      });
     },
     async stop() {
       if (child.exitCode !== null || child.signalCode !== null) return;

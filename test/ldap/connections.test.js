@@ -1,8 +1,10 @@
 const { ldapDirectory, ldapWarehouse } = require('xml-cbac/ldap');
 const { accessOf, SERVER_RULES } = require('../../dist/ldap/options');
+const { cleanUp } = require('../helpers/cleanup');
 const { PASSWORD, repository } = require('../helpers/repository');
 const { eventually, site } = require('../helpers/site');
 const { certificate, describeLdap, open, push, SERVICE, slapd, SUFFIX } = require('../helpers/slapd');
+const { skip } = require('../logins/clock');
 const { relay, tcpServer } = require('./relay');
 
 const STUDENT = `dn: uid=student1,${SUFFIX}
@@ -150,6 +152,7 @@ describeLdap('servers that fail', () => {
     expect(second.sent).toContain(PASSWORD);
 
     first.cutAfter(Infinity);
+    skip(2000);
     await eventually(async () => {
       second.sent = '';
       expect([await logIn(store), second.sent]).toEqual([true, '']);
@@ -169,12 +172,18 @@ describeLdap('servers that fail', () => {
       { url: mute.url, tls: true },
       { url: mute.url.replace('ldap', 'ldaps') },
     ];
-    await Promise.all([
+    const timers = jest.spyOn(globalThis, 'setTimeout');
+    cleanUp(() => timers.mockRestore());
+    const answers = Promise.all([
       ...[alone, ...starting.map(directory)].map((store) =>
         expect(logIn(store)).rejects.toMatchObject(unavailable(/no answer in 3000 ms/)),
       ),
       expect(logIn(listed)).resolves.toBe(true),
     ]);
+    const timeouts = () => timers.mock.calls.filter(([, ms]) => ms === 3000);
+    await eventually(() => expect([timeouts().length, mute.sockets.size]).toEqual([5, 3]));
+    for (const [expire] of timeouts()) expire();
+    await answers;
 
     // One request waits to see whether it is back. The others are refused without queueing behind it.
     const waiting = logIn(alone);

@@ -1,7 +1,8 @@
 const { ldapDirectory } = require('xml-cbac/ldap');
 const { PASSWORD } = require('../helpers/repository');
-const { basic, eventually, site, sleep } = require('../helpers/site');
+const { basic, eventually, site } = require('../helpers/site');
 const { describeLdap, open, RULES, SERVICE, slapd, SUFFIX } = require('../helpers/slapd');
+const { skip } = require('../logins/clock');
 const { base64, LDIF, PEOPLE, person } = require('./people');
 const { relay } = require('./relay');
 
@@ -65,20 +66,21 @@ describeLdap('logging in against a directory', () => {
     ]);
   });
 
-  test.each([
-    '*',
-    'Stud*',
-    'Student1)(uid=*',
-    '*)(objectClass=*',
-    ')(',
-    '\\',
-    'Student\\31',
-    'a*',
-    'Student1\0',
-    'PLAIN',
-  ])('the user name %j is just a name, and nobody has it', async (name) => {
+  test('a user name with the characters of a filter is just a name, and nobody has it', async () => {
     const { login, problems } = await guarded(server);
-    expect(await login(name)).toBe(401);
+    const names = [
+      '*',
+      'Stud*',
+      'Student1)(uid=*',
+      '*)(objectClass=*',
+      ')(',
+      '\\',
+      'Student\\31',
+      'a*',
+      'Student1\0',
+      'PLAIN',
+    ];
+    for (const name of names) expect([name, await login(name)]).toEqual([name, 401]);
     expect(problems).toEqual([]);
   });
 
@@ -172,7 +174,7 @@ describeLdap('logging in against a directory', () => {
     const { login } = await guarded(server, { ttlMs: 100 }, { limits: { addressFailures: 3 } });
     expect(await login('Student1')).toBe(200);
     for (const name of ['a', 'b', 'c']) await login(name);
-    await sleep(110);
+    skip(110);
     expect([await login('Student1'), await login('professor1')]).toEqual([200, 429]);
   });
 });
@@ -188,7 +190,7 @@ describeLdap('a directory that changes', () => {
 dn: uid=first,${PEOPLE}\nchangetype: modify\nadd: title\ntitle:: ${base64('retraité')}
 
 dn: uid=professor1,${PEOPLE}\nchangetype: delete`);
-    await sleep(210);
+    skip(210);
     expect(await logins()).toEqual([401, 401, 401]);
     expect(await login('Student1', 'new')).toBe(200);
   });
@@ -198,7 +200,7 @@ dn: uid=professor1,${PEOPLE}\nchangetype: delete`);
     const { login, status } = await guarded(server, { ttlMs: 200 }, { limits: { loginFailures: 2 } });
     expect(await login('Student1')).toBe(200);
     await server.stop();
-    await sleep(210);
+    skip(210);
     for (const pair of [['Student1'], ['Student1'], ['Student1', 'wrong'], ['nobody']]) {
       expect(await login(...pair)).toBe(503);
     }

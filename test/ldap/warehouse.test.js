@@ -3,8 +3,9 @@ const { promisify } = require('node:util');
 const { ldapWarehouse } = require('xml-cbac/ldap');
 const { PROJECT } = require('../helpers/docs');
 const { repository } = require('../helpers/repository');
-const { basic, eventually, site, sleep } = require('../helpers/site');
+const { basic, eventually, site } = require('../helpers/site');
 const { BASE, describeLdap, open, push, RULES, SERVICE, slapd } = require('../helpers/slapd');
+const { skip } = require('../logins/clock');
 const { ALLOW, DENY, pushed, replace } = require('./pushed');
 const { relay } = require('./relay');
 
@@ -26,7 +27,7 @@ describeLdap('a warehouse that cannot be read', () => {
     const { reads, get, status, cbac, errors, said } = await node(made);
     expect([await reads(), await status('/closed/s.xml')]).toEqual([[200, 403], 200]);
     await made.server.stop();
-    await sleep(TTL_MS + 10);
+    skip(TTL_MS + 10);
     expect([await reads(), await status('/closed/s.xml'), await status('/')]).toEqual([[503, 503], 503, 503]);
     const wrong = await get('/open/a.xml').set('Authorization', basic('student1', 'wrong'));
     expect([wrong.status, wrong.headers['retry-after'], wrong.headers['www-authenticate']]).toEqual([
@@ -70,7 +71,7 @@ describeLdap('a warehouse that cannot be read', () => {
     const { reads, cbac } = await node(made);
     made.server.modify(replace(`cn=current,${BASE}`, 'cbacLayout', 2));
     const before = made.server.search(BASE);
-    await sleep(TTL_MS + 10);
+    skip(TTL_MS + 10);
     expect(await reads()).toEqual([503, 503]);
     const { users, counts } = open(ldapWarehouse(made.options));
     const attempts = [
@@ -170,11 +171,13 @@ describeLdap('an open instance', () => {
     silent.allow(0);
     const script = `
       const { ldapDirectory, ldapWarehouse } = require('xml-cbac/ldap');
-      const [root, options] = JSON.parse(process.argv[1]);
+      const [root, options, isSilent] = JSON.parse(process.argv[1]);
+      const wait = setTimeout;
+      if (isSilent) globalThis.setTimeout = (then, ms, ...more) => wait(then, ms === 3000 ? 50 : ms, ...more);
       const cbac = require('xml-cbac').xmlCbac({ root, warehouse: ldapWarehouse(options), users: ldapDirectory(options) });
       cbac.ready.then(() => cbac.explain({ user: 'nobody', path: 'open/a.xml' })).then(({ outcome }) => outcome, ({ code }) => code).then(console.log);`;
     const run = async ({ url }) => {
-      const given = JSON.stringify([repo.root, { ...options, url, ttlMs: 2000 }]);
+      const given = JSON.stringify([repo.root, { ...options, url, ttlMs: 2000 }, url === silent.url]);
       return (
         await promisify(execFile)(process.execPath, ['-e', script, given], { cwd: PROJECT, timeout: 50_000 })
       ).stdout.trim();

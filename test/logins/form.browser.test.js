@@ -54,6 +54,7 @@ inChromium((newPage) => {
     expect(await violations()).toEqual([]);
     await logIn(page);
     await page.waitForURL(`${url}/open/a.xml`);
+    expect(await page.getByRole('button', { name: 'Log out' }).count()).toBe(1);
     expect(await page.evaluate('document.cookie')).toBe('');
     await page.goto(`${url}/login/out`);
     expect(await violations()).toEqual([]);

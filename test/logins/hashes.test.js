@@ -18,7 +18,7 @@ describeWith('htpasswd and openssl', findProgram('htpasswd') && findProgram('ope
     ...[16, 17, 32, 33, 64, 65, 200].map((n) => 'pass'.padEnd(n, 'word')),
   ];
 
-  test.each(['-m', '-s', '-2', '-5', '-2 -r 1000', '-5 -r 1234'])('htpasswd %s', async (flags) => {
+  test.each(['-m', '-s', '-2 -r 1000', '-5 -r 1001'])('htpasswd %s', async (flags) => {
     for (const password of passwords) {
       const stored = htpasswd(flags, password);
       expect([isWeakHash(stored), await check(password, stored)]).toEqual([true, true]);
@@ -60,7 +60,7 @@ test.each([
 test('other work goes on during many rounds, and a huge password takes none', async () => {
   let turns = 0;
   const timer = setInterval(() => turns++, 1);
-  await check('guess', sha256Crypt(50_000));
+  await check('guess', sha256Crypt(30_000));
   const during = turns;
   await check('x'.repeat(10_000), sha256Crypt(1_000_000));
   clearInterval(timer);

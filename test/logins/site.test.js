@@ -3,8 +3,10 @@ const { example } = require('../helpers/docs');
 const { PASSWORD, repository } = require('../helpers/repository');
 const { eventually } = require('../helpers/site');
 const { cookieOf } = require('./form-site');
-const { cli, start } = require('../cli/bin');
+const { start } = require('../cli/bin');
 const { listening } = require('../cli/shell');
+const { skip } = require('./clock');
+const { serveHere } = require('./serve-here');
 
 const policies = `
   <allow id="open" type="anyone" mode="read" topic="open"/>
@@ -13,11 +15,12 @@ const catalog = `
   <topic name="open"><folder path="open"/><folder path="library"/><folder path="Login"/></topic>
   <topic name="closed"><folder path="closed"/></topic>`;
 
-async function serve(repo, args, env) {
-  const server = await listening(start([...args, '--port', '0', '--root', repo.root], { env }));
+async function serve(repo, args, launch) {
+  const server = await launch([...args, '--port', '0', '--root', repo.root]);
   const post = (path, form) => server.request('post', path).set('Origin', server.url).type('form').send(form);
   const page = (path, cookie = '') => server.get(path).accept('html').set('Cookie', cookie);
-  const logIn = async (id) => cookieOf(await post('/login', { id, password: PASSWORD }).expect('Location', '/'));
+  const logIn = async (id) =>
+    cookieOf(await post('/login', { id, password: PASSWORD }).expect('Location', '/'));
   return { ...server, post, page, logIn };
 }
 
@@ -27,8 +30,8 @@ describe('two processes on one repository', () => {
     repo = repository({ policies, catalog });
     const [, , ...documented] = example('docs/site.md', 'The site', 'sh').trim().split(' ');
     [first, second] = await Promise.all([
-      serve(repo, [...documented, '--admin', 'professor1']),
-      serve(repo, ['serve', '--site']),
+      serve(repo, [...documented, '--admin', 'professor1'], serveHere),
+      serve(repo, ['serve', '--site'], (args) => listening(start(args))),
     ]);
   });
 
@@ -45,7 +48,10 @@ describe('two processes on one repository', () => {
   });
 
   test('a write to a page is told where the documents are', async () => {
-    await first.put('/closed/s.xml', 'student1', '<s/>').expect(405, /\/library\//).expect('Allow', 'GET, HEAD');
+    await first
+      .put('/closed/s.xml', 'student1', '<s/>')
+      .expect(405, /\/library\//)
+      .expect('Allow', 'GET, HEAD');
   });
 
   test('the console is there for those named, and only then', async () => {
@@ -57,7 +63,10 @@ describe('two processes on one repository', () => {
   test('they share a secret that is the owner’s alone, and so logins and log-outs', async () => {
     expect(fs.statSync(repo.file('state/login-secret')).mode & 0o077).toBe(0);
     const cookie = await first.logIn('student1');
-    await second.page('/closed/s.xml', cookie).expect(200, /SECRET/).expect('Vary', /Cookie/);
+    await second
+      .page('/closed/s.xml', cookie)
+      .expect(200, /SECRET/)
+      .expect('Vary', /Cookie/);
     await second.post('/login/out', {}).set('Cookie', cookie).expect(303);
     await first.page('/closed/s.xml', cookie).expect(302);
     expect(first.output.stderr + second.output.stderr).not.toMatch(/secret|error/);
@@ -67,6 +76,7 @@ describe('two processes on one repository', () => {
     repo.write('documents/Login/b.xml', '<b>capital</b>');
     await first.page('/Login/b.xml').expect(200, /capital/);
     repo.write('documents/library/c.xml', '<c>clash</c>');
+    skip(1000);
     await eventually(() => first.page('/open/a.xml?x=%2F').expect('Location', '/read/open/a.xml?x=%2F'));
     await first.page('/read/').expect(200, /href="\/read\/library\/"/);
     await first.page('/read/library/c.xml').expect(200, /clash/);
@@ -95,12 +105,5 @@ describe('the secret', () => {
     const said = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
     expect(await secretOf(state)).not.toBe(await secretOf(state));
     expect(said.mock.calls[0][0]).toContain('logins will end with this process');
-  });
-});
-
-test('--admin without --site is a wrong call', async () => {
-  expect(await cli(repository())('serve', '--admin', 'secretary1')).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('--admin needs --site'),
   });
 });

@@ -3,6 +3,7 @@ const { FolderStore } = require('../../dist/warehouse/folder-store');
 const { treeOf } = require('../../dist/warehouse/load');
 const { credentials, hash, policiesFile, repository, USERS } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
+const { skip } = require('../logins/clock');
 const { describeLdap, loadTools } = require('../helpers/slapd');
 const { folder, ldap, ldapServer } = require('./stores');
 
@@ -219,6 +220,7 @@ function contract(make) {
       expect(await status('/closed/s.xml', 'student1')).toBe(403);
 
       await users.edit(['student1'], person({ status: 'disabled' }));
+      skip(2000);
       await eventually(async () => expect(await login('student1')).toBe(401));
       repo.setPolicies('');
       await publish();

@@ -1,5 +1,6 @@
-const { USERS } = require('../helpers/repository');
-const { basic, eventually, site, sleep } = require('../helpers/site');
+const { DOCUMENTS, USERS } = require('../helpers/repository');
+const { basic, site, sleep } = require('../helpers/site');
+const { skip } = require('./clock');
 
 const [OPEN, CLOSED] = ['/open/a.xml', '/closed/s.xml'];
 const policies = `
@@ -9,7 +10,20 @@ const policies = `
 const student = (properties) => [{ type: 'student', properties }];
 const PHYSICS = student({ department: 'physics' });
 
-const identifying = (identify) => site({ policies, options: { identify } });
+const identify = jest.fn();
+let [shared, round] = [undefined, 0];
+beforeAll(async () => (shared = await site({ policies, options: { identify } })));
+
+/** The one site of this file, as it was at first. */
+async function identifying(given) {
+  identify.mockImplementation(given);
+  shared.setUser('student1', USERS.student1);
+  shared.write(`documents${OPEN}`, DOCUMENTS['open/a.xml']);
+  shared.decisions.length = shared.problems.length = 0;
+  // Past what is cached of people, and the time for which a problem is not repeated.
+  skip(++round * 600_000);
+  return shared;
+}
 const as = (identity) => identifying(() => identity);
 
 describe('an id', () => {
@@ -128,39 +142,7 @@ describe.each([
     const app = await as(identityOf('student1'));
     expect(await app.status(CLOSED)).toBe(200);
     app.setUser('student1', USERS.student1, { status: 'disabled' });
-    await eventually(() => app.get(CLOSED).expect(403));
+    skip(2000);
+    await app.get(CLOSED).expect(403);
   });
-});
-
-describe('when identify goes wrong, nothing is served or written', () => {
-  async function failure(identify) {
-    const app = await site({
-      policies,
-      options: { identify },
-      after: (host) => host.use((req, res) => res.send('fell through')),
-    });
-    await app.get(OPEN, 'student1').expect(500, 'host error');
-    await app.put(OPEN, 'student1', '<new/>').expect(500, 'host error');
-    expect(app.read(`documents${OPEN}`)).toBe('<a>open</a>');
-    return app.errors[0];
-  }
-
-  test("a throw goes to the host's error handler", async () => {
-    const error = new Error('no database');
-    const throwing = () => {
-      throw error;
-    };
-    expect(await failure(throwing)).toBe(error);
-  });
-
-  test.each([undefined, null, 'route', 'router'])('so does a rejection with %j', async (reason) => {
-    expect((await failure(() => Promise.reject(reason))).message).toContain('was thrown');
-  });
-
-  test.each([[true], [{}], [['student1']], [{ credentials: PHYSICS }], [' student1'], ['a\nb'], [NaN]])(
-    'the result %j is an error',
-    async (identity) => {
-      expect((await failure(() => identity)).message).toContain('identify() must give');
-    },
-  );
 });

@@ -1,6 +1,8 @@
+const crypto = require('node:crypto');
 const { Throttle } = require('../../dist/identity/throttle');
-const { PASSWORD, hash } = require('../helpers/repository');
-const { basic, site } = require('../helpers/site');
+const { cleanUp } = require('../helpers/cleanup');
+const { PASSWORD } = require('../helpers/repository');
+const { basic, eventually, site } = require('../helpers/site');
 
 const policies = '<allow id="members" type="member" mode="read" topic="closed"/>';
 const proxied = (app) => app.set('trust proxy', 'loopback');
@@ -54,22 +56,35 @@ test('guesses sent all at once, or from one IPv6 network, are limited too', asyn
 
 test('a flood of wrong passwords holds up neither readers nor logins from elsewhere', async () => {
   const library = await site({ policies, before: proxied });
-  library.setUser('costly', '<student/>', { password: hash(PASSWORD, 14) });
   const attempt = attempts(library);
-  await attempt('costly');
-  let refused = 0;
-  const flood = Array.from({ length: 90 }, (_, at) => attempt(`guess${at}`).then(() => refused++));
-  await Promise.race(flood);
-  for (let time = 0; time < 5; time++) expect((await attempt('costly')).status).toBe(200);
-  expect((await attempt('student1', PASSWORD, '192.0.2.2')).status).toBe(200);
-  expect(refused).toBeLessThan(90);
+  await attempt('student1');
+  // Each hash of a guess ends only when the test lets it.
+  const [scrypt, held] = [crypto.scrypt, []];
+  const spy = jest
+    .spyOn(crypto, 'scrypt')
+    .mockImplementation((...args) => (args[0] === 'guess' ? held.push(args) : scrypt(...args)));
+  cleanUp(() => spy.mockRestore());
+  const waiting = (count) => eventually(() => expect(library.cbac.status().queues.logins).toBe(count));
+  const flood = Array.from({ length: 30 }, (_, at) => attempt(`guess${at}`, 'guess'));
+  await waiting(30);
+  for (let time = 0; time < 5; time++) expect((await attempt('student1')).status).toBe(200);
+
+  const elsewhere = attempt('student2', PASSWORD, '192.0.2.2');
+  await waiting(31);
+  scrypt(...held.shift());
+  expect((await elsewhere).status).toBe(200);
+  await waiting(29);
+  spy.mockRestore();
+  for (const args of held) scrypt(...args);
   await Promise.all(flood);
 });
 
 test('failures are forgotten after a minute', async () => {
   const throttle = new Throttle({ loginFailures: 1, addressFailures: 1 });
   await throttle.attempt('a', '192.0.2.1', async () => undefined);
-  await expect(throttle.attempt('a', '192.0.2.1', async () => 'in')).rejects.toMatchObject({ status: 429 });
+  await expect(throttle.attempt('a', '192.0.2.1', async () => 'in')).rejects.toMatchObject({
+    kind: 'throttled',
+  });
   const later = performance.now() + 60_001;
   const clock = jest.spyOn(performance, 'now').mockReturnValue(later);
   await new Promise((resolve) => setTimeout(resolve, 10));

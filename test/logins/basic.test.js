@@ -4,6 +4,7 @@ const bcrypt = require('bcrypt');
 const { hashPassword } = require('../../dist/identity/passwords');
 const { PASSWORD, credentials, hash } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
+const { skip } = require('./clock');
 
 const policies =
   '<allow id="members" type="member" mode="read" topic="closed"/><allow id="open" type="anyone" mode="read" topic="open"/>';
@@ -17,7 +18,7 @@ test('passwords may hold colons and any script; nothing near them passes', async
   const library = await site({ policies });
   const stored = hash('a:b:c');
   library.setUser('colons', '<student/>', { password: stored });
-  library.setUser('greek', '<student/>', { password: await hashPassword('κωδικός') });
+  library.setUser('greek', '<student/>', { password: hash('κωδικός') });
   library.setUser('western', '<student/>', { password: hash('café') });
 
   expect(await logIn(library, 'colons', 'a:b:c')).toBe(200);
@@ -31,10 +32,13 @@ test('passwords may hold colons and any script; nothing near them passes', async
 });
 
 test('the program writes scrypt in PHC form, and reads bcrypt as htpasswd writes it', async () => {
-  expect(await hashPassword('x')).toMatch(/^\$scrypt\$ln=15,r=8,p=3\$[\w+/]{22}\$[\w+/]{43}$/);
+  const written = await hashPassword('κωδικός'.normalize('NFD'));
+  expect(written).toMatch(/^\$scrypt\$ln=15,r=8,p=3\$[\w+/]{22}\$[\w+/]{43}$/);
   const library = await site({ policies });
   library.setUser('old', '<student/>', { password: bcrypt.hashSync(PASSWORD, 5).replace('$2b$', '$2y$') });
   expect([await logIn(library, 'old'), await logIn(library, 'old', 'wrong')]).toEqual([200, 401]);
+  library.setUser('greek', '<student/>', { password: written });
+  expect(await logIn(library, 'greek', 'κωδικός')).toBe(200);
 });
 
 test('a bad login is 401 even where anonymous would be served; another scheme is not a login', async () => {
@@ -94,7 +98,8 @@ test.each([
   const library = await site({ policies });
   expect(await logIn(library, 'student1')).toBe(200);
   change(library);
-  await eventually(async () => expect(await logIn(library, 'student1')).toBe(401));
+  skip(2000);
+  expect(await logIn(library, 'student1')).toBe(401);
 });
 
 test.each([
@@ -176,7 +181,7 @@ test('the realm is escaped', async () => {
 });
 
 test('a password written as an element locks that user out, and is not repeated in the log', async () => {
-  const library = await site({ users: { student1: '<password>SECRET</password>' } });
+  const library = await site({ users: { student1: '<password>SECRET</password>', student2: '' } });
   await library.get('/open/a.xml', 'student1').expect(401);
   expect(library.problems[0].message).toContain('user passwd');
   expect(library.problems[0].message).not.toContain('SECRET');
