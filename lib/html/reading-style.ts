@@ -100,9 +100,9 @@ dt,.term{font-weight:700}
 dd,.definition{margin:0 0 .6em;margin-inline-start:1.5em}
 blockquote{margin:1.2em 0;padding-inline:1.5em;font-size:.95em}
 .attribution{text-align:end;font-size:.9em}
-.box{margin:1.4em 0;padding:.8em 1.1em;background:var(--paper);border-inline-start:3px solid var(--gold);font-size:.92em}
+.box{--ground:var(--paper);margin:1.4em 0;padding:.8em 1.1em;background:var(--paper);border-inline-start:3px solid var(--gold);font-size:.92em}
 .box>.head{margin-bottom:.3em}
-.text :is(code,kbd){font:.82em ui-monospace,Menlo,Consolas,"Liberation Mono",monospace}
+article :is(code,kbd){font:.82em ui-monospace,Menlo,Consolas,"Liberation Mono",monospace}
 .text kbd{font-weight:600}
 .text pre{margin:1em 0 1.2em;padding:.8rem 1rem;background:var(--paper);border-radius:4px;white-space:pre;overflow:auto;font-size:.85rem}
 .text pre :is(code,kbd){font-size:1em}
@@ -134,7 +134,8 @@ figcaption>:is(.head,.caption),.caption>.head,.caption>:first-child,.caption>.he
 figure img{display:block;margin:0 auto}
 .file{color:var(--soft);font:.8rem/1.6 var(--sans)}
 figure .file{display:block}
-.text .scroll{margin:0 0 1em}
+.text .scroll{margin:0 0 1em;background:linear-gradient(to left,var(--ground,var(--card)) 1rem,transparent) right/2rem 100% no-repeat local,
+linear-gradient(to left,var(--line),transparent) right/.8rem 100% no-repeat}
 .text table{min-width:min(100%,24rem);width:100%;border-collapse:collapse;border-block:2px solid var(--ink);font:.875rem/1.4 var(--sans);font-variant-numeric:tabular-nums}
 .text :is(th,td){padding:.45em .7em;text-align:start;vertical-align:top;border-top:1px solid var(--line)}
 .text thead th{vertical-align:bottom;border-bottom:1px solid var(--ink)}
@@ -143,8 +144,9 @@ figure .file{display:block}
 .formula{display:flex;gap:1em;align-items:center;margin:1em 0}
 .text .formula>.scroll{flex:1;min-width:0;margin:0;padding:.3em 0;overflow-y:hidden;text-align:center}
 math{font-family:"STIX Two Math","Cambria Math","Latin Modern Math","DejaVu Math TeX Gyre",math}
-.math:has([display=block]){display:block;margin:1em 0;overflow:auto hidden}
-.text{overflow-x:clip;overflow-clip-margin:.5rem}
+.math{display:inline-flex;max-width:100%;padding:.15em .1em;overflow:auto hidden}
+.math>math{flex:none}
+.math.display{display:block;margin:1em 0}
 merror{border:0;background:none}
 mtd[columnalign=left],[columnalign^=left] mtd{text-align:left;justify-items:start}
 
@@ -183,6 +185,11 @@ article h1{font-size:1.7rem}
 .text h2{font-size:1.35rem}
 .text :is(p,.p){hyphens:auto}
 blockquote{padding-inline:1em 0}
+.box{margin-inline:-.6rem;padding-inline:.6rem}
+.speech{padding:0}
+.speaker{margin:0}
+.line{font-size:.96em}
+.fields>.long{grid-column:1/3}
 .fields{grid-template-columns:6rem minmax(0,1fr)}
 .about .fields{display:block}
 .about .fields>dd{margin-bottom:.5em}}
@@ -201,7 +208,8 @@ article h1{font-size:20pt}
 .text a{text-decoration:none}
 figcaption,.text table,.text pre,.affiliations,.dateline,.text .small,.text .keywords{font-size:8.5pt}
 .text pre{white-space:pre-wrap}
-.text :is(th,td){overflow-wrap:anywhere}
+.text .scroll{background:none;overflow:visible}
+.text :is(th,td){padding:.3em .5em}
 h2,h3,h4,h5,h6,.speaker,.head,dt{break-after:avoid}
 tr,img,.formula,.references>li{break-inside:avoid}}
 `;

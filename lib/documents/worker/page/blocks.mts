@@ -2,8 +2,11 @@ import { isBlank, type Element } from './element.mjs';
 import { gather, type Piece } from './groups.mjs';
 import { paragraph, scrolling, tag, text } from './html.mjs';
 import { fileLink, linkTo } from './links.mjs';
+import { isBlock } from './roles.mjs';
 import { takeHeading } from './sections.mjs';
 import type { Place, Setter, Writer } from './writer.mjs';
+
+const LONG_QUOTE = 200;
 
 const block =
   (name: string): Setter =>
@@ -71,6 +74,15 @@ const figure: Setter = (element, outer, writer) => {
     : tag('figure', body + figcaption, own);
 };
 
+/** A few words within a sentence stay there. */
+const quote: Setter = (element, place, writer) => {
+  const isBrief =
+    element.text.length < LONG_QUOTE && !element.elements.some((one) => isBlock(writer.roleOf(one)));
+  return place.running && isBrief
+    ? writer.setAs('quoted', element, place)
+    : block('blockquote')(element, place, writer);
+};
+
 const listing: Setter = (element, place, writer) =>
   scrolling('pre', 'Listing', writer.inside(element, place).trimEnd(), writer.own(element));
 
@@ -108,7 +120,7 @@ const note: Setter = (element, place, writer) => {
 
 export const BLOCKS = {
   block: block('div'),
-  quote: block('blockquote'),
+
   list: block('div.list'),
   numbered: block('div.list'),
   caption: block('div.caption'),
@@ -126,5 +138,5 @@ export const BLOCKS = {
   item: listed('item'),
   reference: listed('reference'),
   rule: ((element, place, writer) => `<hr>${writer.inside(element, place)}`) satisfies Setter,
-  ...{ branch, figure, listing, formula, line, note },
+  ...{ quote, branch, figure, listing, formula, line, note },
 };

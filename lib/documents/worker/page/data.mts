@@ -118,8 +118,14 @@ export const other: Setter = (element, place, writer) => {
   if (piece !== undefined) return piece;
   const own = writer.own(element);
   const value = valueOf(element, place, writer);
+  // Metadata often says all that it has to say in attributes.
   const isEmpty = element.elements.length === 0 && isBlank(value) && writer.roleOf(element) !== 'link';
-  const html = isOutline || isEmpty ? `${value} ${attributesOf(element)}` : value;
+  const html = isOutline || (isEmpty && place.about) ? `${value} ${attributesOf(element)}` : value;
   if (isBlank(html) && !isOutline) return '';
-  return { kind: 'field', label: text(writer.labelOf(element)), html, attributes: own };
+  return {
+    kind: 'field',
+    label: text(writer.labelOf(element)),
+    html,
+    attributes: { ...own, class: element.hasText && value.length > MOST_IN_CELL ? 'long' : undefined },
+  };
 };

@@ -1,9 +1,10 @@
 // MathML as browsers know it. Only these names reach the page, so none can be taken for HTML.
 import { isBlank, type Element } from './element.mjs';
-import { tag, text } from './html.mjs';
+import { scrolling, tag, text } from './html.mjs';
 import { words } from './paths.mjs';
 import type { Setter } from './writer.mjs';
 
+const LONG = 16;
 const TOKENS = new Set(words('mi mn mo ms mtext'));
 const LAYOUTS = new Set(
   words(`mrow mfrac msqrt mroot mstyle merror mpadded mphantom mspace msub msup msubsup munder mover munderover
@@ -24,6 +25,7 @@ const ALPHABETS = new Map<string, readonly [number, string, string]>([
 
 function lettered(token: Element): string {
   const alphabet = ALPHABETS.get(token.get('mathvariant') ?? token.parent?.get('mathvariant') ?? '');
+  if (token.name === 'mo' && token.text === '-') return '−';
   if (!alphabet || token.name !== 'mi') return token.text;
   const [start, odd, theirs] = alphabet;
   return token.text.replace(/[A-Za-z]/g, (letter) => {
@@ -64,5 +66,7 @@ function mathOf(element: Element): string {
 export const math: Setter = (element, place, writer) => {
   const display = place.displayed || element.get('display') === 'block' ? 'block' : undefined;
   const html = tag('math', childrenOf(element).join(''), { id: writer.own(element).id, display });
-  return place.displayed ? html : tag('span.math', html);
+  // A browser breaks no line within a formula.
+  if (place.displayed || (!display && element.text.replace(/\s/g, '').length < LONG)) return html;
+  return scrolling(display ? 'span.math.display' : 'span.math', 'Formula', html);
 };

@@ -22,7 +22,7 @@ function punctuate(children: readonly Element[], separator: string, place: Place
   for (const [child, html] of partsOf(children, place, writer)) {
     const [open = '', close = ''] = writer.vocabulary.joins.get(child.name)?.split('%') ?? [separator];
     const role = before && writer.roleOf(before);
-    const stopped = open === '. ' && before && /[.?!]$/.test(writer.plain(before));
+    const stopped = open === '. ' && /[.?!](?:<\/\w+>)*$/.test(line.slice(-60));
     if (before)
       line +=
         (stopped || role === 'label' || isBlock(role) || isBlock(writer.roleOf(child)) ? ' ' : open) +
@@ -70,6 +70,10 @@ const choice: Setter = (element, place, writer) => {
   return tag('span', first + variants, writer.own(element));
 };
 
+/** In quotation marks, unless the text has its own. */
+const quoted: Setter = (element, place, writer) =>
+  phrase(/^\s*[\p{Pi}\p{Pf}"'„‚「『—]/u.test(element.text) ? 'span' : 'q')(element, place, writer);
+
 const gap: Setter = (element, place, writer) => {
   const html = writer.inside(element, { ...place, running: true });
   return isBlank(html) ? text(writer.givenLabel(element) ?? '[…]') : html;
@@ -93,11 +97,11 @@ export const PHRASES = {
   underline: phrase('u'),
   struck: phrase('s'),
   supplied: phrase('span.supplied'),
-  quoted: phrase('q'),
+
   label: phrase('span.label'),
   series: series(', '),
   citation: series('. ', true),
   break: ((element, place, writer) =>
     (element.get('break') === 'no' ? '' : '<br>') + writer.inside(element, place)) satisfies Setter,
-  ...{ name, date, choice, gap, page, stage },
+  ...{ quoted, name, date, choice, gap, page, stage },
 };

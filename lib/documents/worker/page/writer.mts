@@ -157,5 +157,5 @@ export class Writer {
 /** `dueDate` and `due-date` become "Due date". */
 export function humanise(name: string): string {
   const spaced = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace(/[-_.]+/g, ' ');
-  return spaced.toLowerCase().replace(/^./u, (first) => first.toUpperCase());
+  return (spaced.trim() || name).toLowerCase().replace(/^./u, (first) => first.toUpperCase());
 }

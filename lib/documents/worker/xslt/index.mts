@@ -10,8 +10,7 @@ const AS_XSLTPROC = 2 | 4 | 8 | 16384;
 /** HUGE and NO_XXE: a view has been through our own limits, and may load nothing. */
 const AS_VIEW = (1 << 19) | (1 << 23);
 const HTML_DOCUMENT = 13;
-const LATER_VERSION =
-  /<(?:[\w.-]+:)?(?:stylesheet|transform|package)\s[^>]*?\bversion\s*=\s*["']([2-9][\d.]*)/;
+const VERSION = /(?:[<:](?:stylesheet|transform|package)\s(?:[^>]*?\s)?|\sxsl:)version\s*=\s*["']([\d.]+)/;
 
 function check(result: number, otherwise: string): number {
   if (result === 0) throw new Mistake(otherwise, '');
@@ -35,8 +34,9 @@ function compile(machine: Machine, files: Files, path: string): number {
   const sheet = machine.c.xsltParseStylesheetDoc(parse(machine, bytes, path, AS_XSLTPROC));
   // libxslt may compile a later version, and then pass over what it does not know.
   for (const [name, module] of files.imports) {
-    const version = LATER_VERSION.exec(module.toString('latin1').replace(/<!--.*?-->/gs, ''))?.[1];
-    if (version) throw new Mistake(`${name} is XSLT ${version}, and only XSLT 1.0 can be run`, '');
+    const version = VERSION.exec(module.toString('latin1').replace(/<!--.*?-->/gs, ''))?.[1];
+    if (Number(version) >= 2)
+      throw new Mistake(`${name} is XSLT ${version}, and only XSLT 1.0 can be run`, '');
   }
   files.compiled = true;
   return check(sheet, `${path} does not compile`);
