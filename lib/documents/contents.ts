@@ -110,10 +110,6 @@ export class Contents {
     this.#running.forget();
   }
 
-  dtdWritten(): void {
-    this.#running.forget();
-  }
-
   /** Settles whether a page is XML. One that could not be tried is taken for XML, which fails closed. */
   async #settle(kind: Kind, path: string, source: Source, waiter?: Waiter): Promise<Kind | undefined> {
     if (kind !== 'page') return kind;
@@ -162,10 +158,10 @@ export class Contents {
   }
 
   /** The real paths of the fragments that a work includes, sorted. Refuses if it cannot be expanded. */
-  async included(document: Cataloged): Promise<readonly string[]> {
+  async included(document: Cataloged, wholly = false): Promise<readonly string[]> {
     if (!document.catalog.works.has(document.target.path)) return [];
-    const { value, failure } = await this.cached(document, 'included', async (input) => {
-      const answer = await this.options.pool.run('included', input, document.waiter);
+    const { value, failure } = await this.cached(document, `included ${wholly}`, async (input) => {
+      const answer = await this.options.pool.run('included', { ...input, wholly }, document.waiter);
       return { answer, bytes: 200 * (answer.value?.length ?? 0) };
     });
     if (failure) throw this.fail('expand', document.target, failure);

@@ -88,8 +88,8 @@ export interface Jobs {
   resolve: (input: { setting: Setting; identifiers: readonly Identifier[] }) => (string | undefined)[];
   /** The imported OASIS catalogs and all that they name in turn, whether present or not. */
   oasisCatalogs: (input: { setting: Setting }) => string[];
-  /** The fragments that a work includes. */
-  included: (input: OnDocument) => string[];
+  /** The fragments that a work includes; `wholly` leaves out those that XPointers only select from. */
+  included: (input: OnDocument & { wholly: boolean }) => string[];
   /** All that a document would include if any file were allowed. Faults are passed over. */
   includes: (input: OnDocument) => string[];
   wellFormed: (input: OnDocument) => boolean;

@@ -8,7 +8,10 @@ const entities = (...names) =>
   `<!DOCTYPE ms [${names.map((name) => `<!ENTITY ${name} SYSTEM "${name}.xml">`).join('')}]>`;
 const chain = (length, times) =>
   Object.fromEntries(
-    Array.from({ length }, (_, n) => [`${n}.xml`, ms(n + 1 < length ? include(`${n + 1}.xml`).repeat(times) : '')]),
+    Array.from({ length }, (_, n) => [
+      `${n}.xml`,
+      ms(n + 1 < length ? include(`${n + 1}.xml`).repeat(times) : ''),
+    ]),
   );
 
 // Each is a work in a folder of its own: the document, its other files, and what comes of them.
@@ -19,7 +22,11 @@ const expansions = {
     '<ms>a&lt;&amp;&gt;\néz</ms>',
   ],
   root: [`<xi:include ${XI} href="a.xml.gz"/>`, { 'a.xml.gz': gzipSync('<!--c--><a/>') }, '<!--c--><a/>'],
-  names: [ms(include('%C3%A9 1.xml')), { 'e\u0301 1.xml': Buffer.from('\ufeff<é/>', 'utf16le') }, '<ms><é/></ms>'],
+  names: [
+    ms(include('%C3%A9 1.xml')),
+    { 'e\u0301 1.xml': Buffer.from('\ufeff<é/>', 'utf16le') },
+    '<ms><é/></ms>',
+  ],
   namespaces: [
     ms(include('a.xml') + include('b.xml') + include('c.xml', 'xpointer="x"'), 'xmlns="urn:d"'),
     { 'a.xml': '<a/>', 'b.xml': '<b xmlns="urn:d"/>', 'c.xml': '<c xmlns:p="urn:p"><p:x id="x"/></c>' },
@@ -27,7 +34,12 @@ const expansions = {
   ],
   pointers: [
     ms(
-      ['key', 'element(key/2)', 'element(/1/9) element(/1/1/1)', 'xmlns(n=urn:n)xpointer(//n:c[. = "^)"]/text())']
+      [
+        'key',
+        'element(key/2)',
+        'element(/1/9) element(/1/1/1)',
+        'xmlns(n=urn:n)xpointer(//n:c[. = "^)"]/text())',
+      ]
         .map((pointer) => include('a.xml', `xpointer='${pointer}'`))
         .join(''),
     ),
@@ -64,18 +76,29 @@ const expansions = {
   ],
   entities: [
     entities('a', 'b', 'unused') + ms('1&a;4&b;', 'xmlns="urn:d" xmlns:l="urn:l"'),
-    { 'a.xml': `<?xml encoding="UTF-8"?>2<p l:n="x">&b;${include('c.xml')}</p>3`, 'b.xml': 'b', 'c.xml': '<c xmlns="urn:d"/>' },
+    {
+      'a.xml': `<?xml encoding="UTF-8"?>2<p l:n="x">&b;${include('c.xml')}</p>3`,
+      'b.xml': 'b',
+      'c.xml': '<c xmlns="urn:d"/>',
+    },
     '<ms xmlns="urn:d" xmlns:l="urn:l">12<p l:n="x">b<c/></p>34b</ms>',
   ],
   defaults: [
     `<!DOCTYPE ms [<!ATTLIST a of CDATA "work">]>${ms(include('a.xml'))}`,
-    { 'a.xml': '<!DOCTYPE a [<!ATTLIST a own CDATA "yes"><!ENTITY e "e">]><a>&e;<![CDATA[]]]]><![CDATA[>]]></a>' },
+    {
+      'a.xml':
+        '<!DOCTYPE a [<!ATTLIST a own CDATA "yes"><!ENTITY e "e">]><a>&e;<![CDATA[]]]]><![CDATA[>]]></a>',
+    },
     '<ms><a own="yes" of="work">e]]&gt;</a></ms>',
   ],
 };
 
 const refusals = {
-  outside: [ms('<xi:include href="../private.xml"><xi:fallback/></xi:include>'), {}, /"private.xml", which is not among/],
+  outside: [
+    ms('<xi:include href="../private.xml"><xi:fallback/></xi:include>'),
+    {},
+    /"private.xml", which is not among/,
+  ],
   'outside-text': [ms(include('../private.xml', 'parse="text"')), {}, /not among/],
   'outside-base': [ms(include('private.xml'), 'xml:base="../"'), {}, /not among/],
   'outside-entity': ['<!DOCTYPE ms [<!ENTITY e SYSTEM "../private.xml">]><ms>&e;</ms>', {}, /not among/],
@@ -85,22 +108,46 @@ const refusals = {
   torn: [ms(include('a.xml')), { 'a.xml': '<a>\n<b></a>' }, /torn\/a.xml, line 2/],
   binary: [ms(include('a.png', 'parse="text"')), { 'a.png': Buffer.from([0x89, 0]) }, /included as text/],
   pointless: [ms(include('a.xml', 'xpointer="x"')), { 'a.xml': '<a/>' }, /selects nothing/],
-  attribute: [ms(include('a.xml', 'xpointer="xpointer(//@b)"')), { 'a.xml': '<a b="c"/>' }, /such as an attribute/],
-  'bad-pointer': [ms(include('a.xml', 'xpointer="xpointer(1 +)"')), { 'a.xml': '<a/>' }, /cannot be evaluated/],
-  'value-pointer': [ms(include('a.xml', 'xpointer="xpointer(1)"')), { 'a.xml': '<a/>' }, /cannot be evaluated/],
+  attribute: [
+    ms(include('a.xml', 'xpointer="xpointer(//@b)"')),
+    { 'a.xml': '<a b="c"/>' },
+    /such as an attribute/,
+  ],
+  'bad-pointer': [
+    ms(include('a.xml', 'xpointer="xpointer(1 +)"')),
+    { 'a.xml': '<a/>' },
+    /cannot be evaluated/,
+  ],
+  'value-pointer': [
+    ms(include('a.xml', 'xpointer="xpointer(1)"')),
+    { 'a.xml': '<a/>' },
+    /cannot be evaluated/,
+  ],
   'open-instruction': [entities('a') + ms('&a;'), { 'a.xml': '<?pi ' }, /not closed/],
-  loop: [ms(include('a.xml')), { 'a.xml': ms(include('ms.xml')) }, /loop: "loop\/ms.xml" includes "loop\/a.xml" includes/],
+  loop: [
+    ms(include('a.xml')),
+    { 'a.xml': ms(include('ms.xml')) },
+    /loop: "loop\/ms.xml" includes "loop\/a.xml" includes/,
+  ],
   'pointer-loop': [ms('<a id="a"><xi:include xpointer="a"/></a>'), {}, /loop/],
   'entity-loop': [entities('a') + ms('&a;'), { 'a.xml': '&a;' }, /loop/],
   nested: [ms(include('0.xml')), chain(45, 1), /"limit":"includes".*nest past/s],
-  bomb: [ms(include('0.xml')), { ...chain(8, 10), '7.xml': `<a>${'x'.repeat(20000)}</a>` }, /"limit":"includes"/],
+  bomb: [
+    ms(include('0.xml')),
+    { ...chain(8, 10), '7.xml': `<a>${'x'.repeat(20000)}</a>` },
+    /"limit":"includes"/,
+  ],
   deep: [ms(include('a.xml')), { 'a.xml': '<a>'.repeat(256) + '</a>'.repeat(256) }, /"limit":"depth"/],
 };
 
 // student1 is denied h.xml, and whatever follows the text "12".
 const omissions = {
   'merged-text': [entities('h') + ms('1&h;<a/><b/>&h;x&h;'), { 'h.xml': '2' }, '<ms>1<b/>x</ms>'],
-  within: [ms(`<b/>${include('h.xml')}${include('a.xml')}`), { 'h.xml': ms(include('a.xml')), 'a.xml': '<a/>' }, '<ms><b/><a/></ms>'],
+  within: [
+    ms(`<b/>${include('h.xml')}${include('a.xml')}`),
+    { 'h.xml': ms(include('a.xml')), 'a.xml': '<a/>' },
+    '<ms><b/><a/></ms>',
+  ],
   predicate: [ms(`<b>${include('h.xml', 'parse="text"')}<a/></b>`), { 'h.xml': '12' }, '<ms><b/></ms>'],
   pointed: [
     ms(include('a.xml', 'xpointer="x"') + include('b.xml', 'xpointer="x"')),
@@ -113,7 +160,8 @@ const filed = [
   `<!-- about -->\n${ms(`\n${include('a.xml')}`)}`,
   { 'a.xml': '<!DOCTYPE p [<!ATTLIST p for CDATA "all">]><p>HIDDEN</p>' },
 ];
-const works = Object.entries({ ...expansions, ...refusals, ...omissions, filed });
+const typed = [ms(include('a.xml')), { 'a.xml': '<p by="a"/>' }];
+const works = Object.entries({ ...expansions, ...refusals, ...omissions, filed, typed });
 
 let site;
 beforeAll(async () => {
@@ -123,7 +171,7 @@ beforeAll(async () => {
   site = await library({
     part: "//a[preceding-sibling::text() = '12'] | //p[@for = 'staff']",
     catalog: works.map(([name]) => `<work document="${name}/ms.xml" fragments="${name}"/>`).join(''),
-    folders: '<document path="filed/ms.xml" schema="ms.dtd"/>',
+    folders: '<document path="filed/ms.xml" schema="ms.dtd"/><document path="typed/ms.xml" schema="ms.rng"/>',
     policies: Object.keys(omissions)
       .map((name) => `<deny id="${name}" type="student" mode="read" document="${name}/h.xml"/>`)
       .join(''),
@@ -131,6 +179,8 @@ beforeAll(async () => {
       ...Object.fromEntries(files),
       'private.xml': '<a>HIDDEN</a>',
       'alone.xml': ms(include('private.xml')),
+      'ms.rng': `<element name="ms" xmlns="http://relaxng.org/ns/structure/1.0"><element name="p">
+        <attribute name="by"><value type="string">a</value></attribute></element></element>`,
       'ms.dtd': '<!ELEMENT ms (p*)><!ELEMENT p (#PCDATA)><!ATTLIST p for CDATA "staff">',
     },
   });
@@ -164,4 +214,12 @@ test('a fault is told at its own file and line', async () => {
   expect(await site.store('filed/ms.xml', filed[0].replace('\n<xi', '\n<p no="1"/><xi'))).toMatch(/line 3: /);
   site.write('documents/filed/a.xml', '\n<p no="1"/>');
   expect(await site.store('filed/ms.xml', filed[0])).toMatch(/^422 .*\(filed\/a.xml, line 2\)/);
+});
+
+test.each([
+  ['<!DOCTYPE p [<!ENTITY a "a">]><p by="&a;"/>', /stored/],
+  ['<!DOCTYPE p [<!ATTLIST p by CDATA "a">]><p/>', /^422/],
+  ['<!DOCTYPE p [<!ATTLIST p by NMTOKEN #IMPLIED>]><p by=" a"/>', /^422/],
+])("a fragment's DOCTYPE gives the work's schema nothing but entities: %s", async (text, answer) => {
+  expect(await site.store('typed/a.xml', text)).toMatch(answer);
 });

@@ -3,7 +3,8 @@ const { encode } = require('iconv-lite');
 const { library } = require('./library');
 
 const XML = '<r>shown<secret>HIDDEN</secret></r>';
-const SVG = '<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.0//EN" "http://www.w3.org/TR/2001/REC-SVG-20010904/DTD/svg10.dtd">';
+const SVG =
+  '<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.0//EN" "http://www.w3.org/TR/2001/REC-SVG-20010904/DTD/svg10.dtd">';
 const XHTML = '<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.0 Strict//EN" "DTD/xhtml1-strict.dtd">';
 const greek = '<ρ>shown<secret>HIDDEN</secret></ρ>';
 
@@ -15,7 +16,7 @@ const trimmed = {
   'padded.txt': ' '.repeat(5000) + XML,
   'a.xml.gz': gzipSync(XML),
   'a.TEI.GZ': gzipSync(encode(greek, 'utf-16')),
-  'nameless': gzipSync(XML),
+  nameless: gzipSync(XML),
   'members.xml.gz': Buffer.concat([gzipSync(XML.slice(0, 8)), gzipSync(XML.slice(8))]),
   'a.svgz': gzipSync(`${SVG}<svg>shown<secret>HIDDEN</secret></svg>`),
   'a.ent': XML,
@@ -26,10 +27,11 @@ const trimmed = {
   'linked.svg': `${SVG}<svg><a xlink:href="a">shown</a><secret>HIDDEN</secret></svg>`,
 };
 const whole = {
-  'loose.html': '<!doctype html><title>A & B</title><p class=x>one<br>two<o:p></o:p><svg><use xlink:href=a /></svg>',
+  'loose.html':
+    '<!doctype html><title>A & B</title><p class=x>one<br>two<o:p></o:p><svg><use xlink:href=a /></svg>',
   'old.htm': `<?xml version="1.0"?>${XHTML}<html><body>a<br>&secret;</body></html>`,
   'deep.html': `<html>${'<b>'.repeat(400)}\x01<!-- a -- b --><1 a"b=c xmlns:x="">`,
-  'page': '<HTML><BODY>one<HR></BODY></HTML>',
+  page: '<HTML><BODY>one<HR></BODY></HTML>',
   'README.md': '<!-- badges -->\n# The secret of `<catalog>`\n',
   'logo.svg': `${SVG}<svg xmlns="http://www.w3.org/2000/svg"/>`,
   'real.mod': `<?xml encoding="UTF-8"?><!-- ${XML} --><!ELEMENT secret ANY>`,
@@ -39,13 +41,14 @@ const withheld = {
   'sloppy.html': '<html><body>one<br><secret>HIDDEN</secret></body></html>',
   'upper.html': '<!DOCTYPE html><P>one<DIV CLASS=staff>HIDDEN</DIV>',
   'torn.md': '<r><x:secret>HIDDEN</x:secret><p>',
+  'title.html': '<r><title><secret>HIDDEN</secret></title><p>',
   'torn.txt': '<r><secret>HIDDEN</secret><p>',
   'torn.svg': `${SVG}<svg><secret>HIDDEN</secret>`,
   'own-dtd.svg': '<!DOCTYPE svg SYSTEM "gone.dtd"><svg>HIDDEN</svg>',
   'twice.gz': gzipSync(gzipSync(XML)),
   'cut.xml.gz': gzipSync(XML).subarray(0, -4),
   'a.xml.bz2': 'BZh HIDDEN',
-  'ebcdic': Buffer.from('4c6fa7949340', 'hex'),
+  ebcdic: Buffer.from('4c6fa7949340', 'hex'),
 };
 
 let site;
@@ -53,7 +56,13 @@ beforeAll(async () => {
   site = await library({
     part: "//secret | //div[@class = 'staff']",
     folders: '<folder path="filed" schema="r.dtd" accept=".html .gz"/>',
-    documents: { ...trimmed, ...whole, ...withheld, 'r.dtd': '<!ELEMENT r (#PCDATA)>', 'filed/a.xml': '<r/>' },
+    documents: {
+      ...trimmed,
+      ...whole,
+      ...withheld,
+      'r.dtd': '<!ELEMENT r (#PCDATA)>',
+      'filed/a.xml': '<r/>',
+    },
     options: { limits: { parseBytes: 500_000 } },
   });
 });

@@ -85,3 +85,9 @@ export function attributesOf(document: XmlDocument): (Declared & { prefix: strin
     return { name, prefix, text, isPlain: type === 'CDATA' && !value };
   });
 }
+
+/** What a document cannot be parsed without: its entities, and the prefixes that defaults declare. */
+export function bareDeclarations(document: XmlDocument): string {
+  const prefixes = attributesOf(document).filter(({ prefix }) => prefix === 'xmlns');
+  return [...entitiesOf(document), ...prefixes].map(({ text }) => text).join('');
+}

@@ -9,8 +9,6 @@ import { resolvePath } from './identifiers.mjs';
 import { decoding, locate, readSource, sourceAt } from './sources.mjs';
 import { pathOfUrl, urlOfPath } from './urls.mjs';
 
-export { readSource, takeDependencies } from './sources.mjs';
-
 const LITERAL = `"[^"]*"|'[^']*'`;
 const COMMENT = '<!--[^]*?(?:-->|$)';
 // Comments and internal entities are matched only so that nothing inside them is.

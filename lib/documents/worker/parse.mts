@@ -1,8 +1,8 @@
 import type { ErrorDetail, XmlDocument } from 'libxml2-wasm';
 import { markedEncoding, roughText } from '../../common/decode.js';
 import type { Jobs, Setting, Source } from '../jobs.js';
-import { catalogDtdOf, cutAtDoctype, parseCut, type Cut, type Reading } from './doctype.mjs';
-import { Failed, parseFailure, subjectOf } from './failures.mjs';
+import { cutAtDoctype, parseCut, type Cut, type Reading } from './doctype.mjs';
+import { Failed } from './failures.mjs';
 import { fileAtHand } from './identifiers.mjs';
 import { DEFAULTS, using, type Parsed } from './parser.mjs';
 import { contentOfSource, utf8Of } from './sources.mjs';
@@ -13,10 +13,6 @@ import { isUnbound, Loader } from './works/loader.mjs';
 
 export { DEFAULTS, parseText, SKIP_IDS, using } from './parser.mjs';
 export { textOf } from './sources.mjs';
-
-const OWN_ENTITY = /^&(?!#|(?:lt|gt|amp|quot|apos);)/;
-// Elements that come from an entity lose the namespaces around it; writing and parsing again mends that.
-const MAY_HAVE_LOST_NAMESPACE = "/descendant::*[namespace-uri()!='']/*[namespace-uri()='']";
 
 export interface Wishes extends Pick<Reading, 'options' | 'instead' | 'tolerates'> {
   /** Fragments to tell apart, for `leftOut`. */
@@ -32,12 +28,6 @@ export interface Read extends Parsed {
   readonly relocate: (error: ErrorDetail) => ErrorDetail;
 }
 
-function usesEntity(body: Buffer): boolean {
-  for (let at = body.indexOf('&'); at >= 0; at = body.indexOf('&', at + 1))
-    if (body[at + 1] !== 0x23 && OWN_ENTITY.test(body.toString('latin1', at, at + 6))) return true;
-  return false;
-}
-
 function filesOf(setting: Setting, { files }: Wishes): Files | undefined {
   return files ?? (setting.work && fragmentsOf(setting.work, setting));
 }
@@ -45,7 +35,7 @@ function filesOf(setting: Setting, { files }: Wishes): Files | undefined {
 /** Writes out a document with all that it includes. `first` is its first reading, if that is at hand. */
 export function expand(cut: Cut, setting: Setting, wishes: Wishes, first?: XmlDocument): Expansion {
   const { options, instead, without = [], validating } = wishes;
-  const loader = new Loader(setting, filesOf(setting, wishes), cut.body.length, (options & DEFAULTS) !== 0);
+  const loader = new Loader(setting, filesOf(setting, wishes), cut.body.length, instead !== undefined);
   const expansion = new Expansion(loader, { marks: without, bases: !validating });
   const document = first ?? loader.parse(cut, setting.path, options & DEFAULTS, instead);
   return using(document, () => expansion.of(document, setting.path));
@@ -68,23 +58,18 @@ export function readDocument(cut: Cut, setting: Setting, wishes: Wishes): Read {
   if (wishes.files ?? setting.work) return readExpanded(cut, setting, wishes);
   const tolerates: Wishes['tolerates'] = (error) => isUnbound(error) || wishes.tolerates?.(error) === true;
   const { document, errors } = parseCut(cut, setting, { ...wishes, tolerates });
-  const unbound = errors.filter(isUnbound);
-  const hasDtd = cut.hasDoctype || catalogDtdOf(setting) !== undefined;
-  if (hasDtd && usesEntity(cut.body) && (unbound.length > 0 || document.get(MAY_HAVE_LOST_NAMESPACE)))
-    return readExpanded(cut, setting, wishes, document);
-  if (unbound.length === 0) return { document, errors, relocate: (error) => error };
-  document.dispose();
-  throw parseFailure(unbound, subjectOf(setting));
+  // A prefix in an entity may be declared around it. Writing it all out and parsing again tells.
+  if (errors.some(isUnbound)) return readExpanded(cut, setting, wishes, document);
+  return { document, errors, relocate: (error) => error };
 }
 
 /** The document as parts, properties and pages see it. */
 export function parseDocument(
-  given: Source | string,
+  source: Source,
   setting: Setting,
   options: number,
   without?: readonly string[],
 ): XmlDocument {
-  const source = typeof given === 'string' ? { bytes: Buffer.from(given) } : given;
   return readDocument(cutAtDoctype(utf8Of(source, setting, true)), setting, { options, without }).document;
 }
 

@@ -1,8 +1,8 @@
 import { ParseOption, type XmlDocument } from 'libxml2-wasm';
-import { MAX_DEPTH, parseFailure, tooDeep } from './failures.mjs';
+import { parseFailure } from './failures.mjs';
 import type { Inputs } from './inputs.mjs';
-import { addressOf, firstChildOf, lineOf, nextOf, TYPE, typeOf, type Node } from './nodes.mjs';
 import { rawParse, type ParserError } from './raw.mjs';
+import { settle } from './settle.mjs';
 import { urlOfPath } from './urls.mjs';
 
 // HUGE lifts the 10 MB limit on one text; the limit on entity expansion stays, and depth is checked below.
@@ -34,16 +34,6 @@ export function allowanceFor(bytes: number): number {
   return Math.min(8 * MiB + 25 * bytes, 64 * MiB);
 }
 
-/** The first element that lies too deep in this one; 0 if none does. */
-function tooDeepIn(element: Node, depth: number): Node {
-  if (depth > MAX_DEPTH) return element;
-  for (let node = firstChildOf(element); node; node = nextOf(node)) {
-    const deep = typeOf(node) === TYPE.element && tooDeepIn(node, depth + 1);
-    if (deep) return deep;
-  }
-  return 0;
-}
-
 export interface Parsing {
   readonly path: string;
   readonly options: number;
@@ -70,11 +60,14 @@ export function parseBytes(bytes: Uint8Array, parsing: Parsing): Parsed {
   const { document, errors: found } = inputs?.during(parse, (made) => made.document?.dispose()) ?? parse();
   const errors = relocate ? found.map(relocate) : found;
   const faults = errors.filter((error) => !tolerates(error));
-  const deep = document && tooDeepIn(addressOf(document.root), 1);
-  const line = deep ? lineOf(deep) : undefined;
-  if (document && faults.length === 0 && line === undefined) return { document, errors };
-  document?.dispose();
-  throw document && faults.length === 0 ? tooDeep(line) : parseFailure(faults, subject);
+  try {
+    if (!document || faults.length > 0) throw parseFailure(faults, subject);
+    settle(document);
+    return { document, errors };
+  } catch (error) {
+    document?.dispose();
+    throw error;
+  }
 }
 
 export function parseText(text: string, path: string, options: number, inputs?: Inputs): XmlDocument {

@@ -3,7 +3,7 @@ import { quote } from '../../common/errors.js';
 import type { Input, Selection, Setting, Validation, XmlFault } from '../jobs.js';
 import { isDtdFile, isGzip, isSchemaFile, kindOfBytes, xmlMediaType } from '../kinds.js';
 import { catalogDtdOf, cutAtDoctype, hasSubset, keptDtdOf, lacksWebDtd, type Cut } from './doctype.mjs';
-import { attributesOf, declaresExternalEntity, declaresOnlyEntities, entitiesOf } from './dtds.mjs';
+import { bareDeclarations, declaresExternalEntity, declaresOnlyEntities } from './dtds.mjs';
 import { loadDtd, unparsedEntitiesOf } from './dtds.mjs';
 import { errorsOf, externalEntity, failed, faultsOf, isOfValidity, subjectOf } from './failures.mjs';
 import { asBytes, Inputs } from './inputs.mjs';
@@ -73,12 +73,6 @@ function faultsByDoctype(cut: Cut, setting: Setting, lend?: Lend): XmlFault[] {
   const judge = ({ document, errors }: Read): XmlFault[] =>
     errors.length === 0 || declaresOnlyEntities(document) ? [] : faultsOf(errors, subjectOf(setting));
   return judging(cut, setting, wishes, judge, lend);
-}
-
-/** What a document cannot be parsed without. */
-function bareDeclarations(document: XmlDocument): string {
-  const prefixes = attributesOf(document).filter(({ prefix }) => prefix === 'xmlns');
-  return [...entitiesOf(document), ...prefixes].map(({ text }) => text).join('');
 }
 
 function faultsBySchema(cut: Cut, setting: Setting, validator?: Validator, lend?: Lend): XmlFault[] {

@@ -5,58 +5,76 @@ import type { Jobs } from '../../jobs.js';
 import { MAX_DEPTH } from '../failures.mjs';
 import { contentOfSource } from '../sources.mjs';
 import { view } from '../view.mjs';
+import { NO_XML } from '../works/loader.mjs';
 
-const NAME =
-  /^(?:([A-Za-z_][\w.-]*):)?([A-Za-z_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0370-\u037d\u037f-\u1fff\u3001-\ud7ff][\w.\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u037d\u037f-\u1fff\u3001-\ud7ff-]*)$/;
-// eslint-disable-next-line no-control-regex -- these are the characters that XML cannot hold
-const NO_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g;
+const LETTER = String.raw`A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u3001-\ud7ff`;
+const WORD = String.raw`[${LETTER}](?:[${LETTER}\d.-]|[\u0300-\u036f])*`;
+const NAME = new RegExp(`^(?:(${WORD}):)?${WORD}$`);
 
-/** The elements, attributes, text and comments of a page, as XML under one root. */
-function tidied(text: string, lowerCase: boolean): string {
-  const [open, prefixes] = [[] as string[], new Map<string, string>()];
-  let [xml, roots] = ['', 0];
-  const isName = (name: string): boolean => {
+/** Writes what the HTML parser finds as XML. What XML cannot hold is dropped. */
+class Tidier {
+  #xml = '';
+  /** The end tags to come. */
+  readonly #open: string[] = [];
+  /** Declarations for the prefixes that are used, since few pages have their own. */
+  readonly #prefixes: Record<string, string> = {};
+  /** The one element that holds all else; null if there is none such. */
+  #root: { at: number; attributes: Record<string, string> } | null | undefined;
+
+  #isName(name: string): boolean {
     const [all, prefix] = NAME.exec(name) ?? [];
-    if (prefix && !/^xml(ns)?$/.test(prefix)) prefixes.set(`xmlns:${prefix}`, `urn:x-prefix:${prefix}`);
+    if (prefix && !/^xml(ns)?$/.test(prefix)) this.#prefixes[`xmlns:${prefix}`] = `urn:x-prefix:${prefix}`;
     return all !== undefined;
-  };
-  const isSound = ([name, value]: [string, string]): boolean =>
-    isName(name) && name !== 'xml:id' && (value !== '' || !name.startsWith('xmlns:'));
-  new Parser(
-    {
-      onopentag(tag, attributes) {
-        const name = isName(tag) && !tag.startsWith('xmlns:') ? tag : 'span';
-        const start = `<${name}${writeAttributes(Object.fromEntries(Object.entries(attributes).filter(isSound)))}`;
-        if (open.length === 0) roots++;
-        // Tags that are never closed can nest without end.
-        const fits = open.length < MAX_DEPTH - 2;
-        xml += fits ? `${start}>` : `${start}/>`;
-        open.push(fits ? `</${name}>` : '');
-      },
-      onclosetag: () => void (xml += open.pop() ?? ''),
-      ontext(piece) {
-        if (open.length === 0 && /\S/.test(piece)) roots += 2;
-        if (open.length > 0 || roots > 1) xml += escapeText(piece);
-      },
-      oncomment: (comment) => void (xml += `<!--${comment.replace(/-(?=-|$)/g, '- ')}-->`),
-    },
-    { lowerCaseTags: lowerCase, lowerCaseAttributeNames: lowerCase, recognizeSelfClosing: !lowerCase },
-  ).end(text);
-  const rooted = roots === 1 ? xml : `<html>${xml}</html>`;
-  return rooted
-    .replace(NO_XML, ' ')
-    .replace(/(^(?:<!--[^]*?-->)*<[^\s>]+)([^>]*)/, (_, start: string, rest: string) => {
-      const unbound = [...prefixes].filter(([name]) => !rest.includes(` ${name}="`));
-      return start + writeAttributes(Object.fromEntries(unbound)) + rest;
-    });
+  }
+
+  onopentag(tag: string, given: Record<string, string>): void {
+    const name = this.#isName(tag) && !tag.startsWith('xmlns:') ? tag : 'span';
+    const attributes = Object.fromEntries(
+      Object.entries(given).filter(
+        ([key, value]) => this.#isName(key) && (value || !key.startsWith('xmlns:')),
+      ),
+    );
+    this.#xml += `<${name}`;
+    if (this.#open.length === 0)
+      this.#root = this.#root === undefined ? { at: this.#xml.length, attributes } : null;
+    // Tags that are never closed can nest without end.
+    const fits = this.#open.length < MAX_DEPTH - 2;
+    this.#xml += `${writeAttributes(attributes)}${fits ? '>' : '/>'}`;
+    this.#open.push(fits ? `</${name}>` : '');
+  }
+
+  onclosetag(): void {
+    this.#xml += this.#open.pop() ?? '';
+  }
+
+  ontext(text: string): void {
+    if (this.#open.length === 0 && /[^ \t\n]/.test(text)) this.#root = null;
+    this.#xml += escapeText(text);
+  }
+
+  oncomment(text: string): void {
+    this.#xml += `<!--${text.replace(/-(?=-|$)/g, '- ')}-->`;
+  }
+
+  get xml(): string {
+    const [root, xml] = [this.#root, this.#xml];
+    const unbound = Object.entries(this.#prefixes).filter(([key]) => !root?.attributes[key]);
+    const declarations = writeAttributes(Object.fromEntries(unbound));
+    const whole = root
+      ? xml.slice(0, root.at) + declarations + xml.slice(root.at)
+      : `<html${declarations}>${xml}</html>`;
+    return whole.split(NO_XML).join(' ');
+  }
 }
 
-/** Names are tried as HTML has them, in lower case, and as they are written. */
+/** The page is tried as a browser would read it, and as torn XML. */
 export const soup: Jobs['soup'] = ({ source, setting, rules }) => {
-  const text = roughText(contentOfSource(source, setting));
+  const text = roughText(contentOfSource(source, setting)).replace(/\r\n?/g, '\n');
   const plain = { ...setting, schema: undefined, work: undefined };
-  return [...new Set([tidied(text, true), tidied(text, false)])].some((xml) => {
-    const { outcome } = view({ source: { bytes: Buffer.from(xml) }, setting: plain, whole: true, rules });
-    return outcome !== 'granted';
+  return [false, true].some((xmlMode) => {
+    const tidier = new Tidier();
+    new Parser(tidier, { xmlMode }).end(text);
+    const bytes = Buffer.from(tidier.xml);
+    return view({ source: { bytes }, setting: plain, whole: true, rules }).outcome !== 'granted';
   });
 };

@@ -50,8 +50,8 @@ const childrenOf = (node: Node): Node[] => listFrom(firstChildOf(node));
 
 export class Expansion {
   readonly output = new Output((length) => this.loader.spend(length));
-  /** The fragments that have a share in it. */
-  readonly included = new Set<string>();
+  /** The fragments that have a share in it, and whether that is all of their content. */
+  readonly included = new Map<string, boolean>();
   /** The files that XPointers select from: as they are, and expanded. */
   readonly #pointedAt = [new Map<string, Tree>(), new Map<string, Tree>()] as const;
   #isMarking = false;
@@ -94,10 +94,10 @@ export class Expansion {
   }
 
   /** Begins what comes from a fragment, and gives what ends it. */
-  #open(path: string): () => void {
+  #open(path: string, isWhole = true): () => void {
     const { loader, output, wishes } = this;
     if (path === loader.setting.path) return () => undefined;
-    this.included.add(path);
+    this.included.set(path, isWhole || this.included.get(path) === true);
     if (wishes.marks !== 'all' && (this.#isMarking || !wishes.marks.includes(path))) return () => undefined;
     this.#isMarking = true;
     output.write(loader.open(path));
@@ -250,7 +250,7 @@ export class Expansion {
     this.#following(tree.path, pointer, () => {
       for (const node of found) {
         const { place, within } = placeOf(node, tree.path, loader);
-        const closes = [tree.path, ...within].map((path) => this.#open(path));
+        const closes = [tree.path, ...within].map((path) => this.#open(path, false));
         this.#node(node, place, { ...spot, tree });
         for (const close of closes.reverse()) close();
       }

@@ -4,16 +4,17 @@ import { decodeAs, decodeXml, markedEncoding, utf8Xml } from '../../../common/de
 import { quote } from '../../../common/errors.js';
 import { tooLarge, type Setting } from '../../jobs.js';
 import { catalogDtdOf, cutAtDoctype, parseCut, type Cut } from '../doctype.mjs';
+import { bareDeclarations } from '../dtds.mjs';
 import { Failed, failed, isOfValidity, pastLimit, subjectOf } from '../failures.mjs';
 import { withoutDeclaration } from '../inputs.mjs';
-import { allowanceFor, DEFAULTS, KEEP_CDATA } from '../parser.mjs';
+import { allowanceFor, DEFAULTS, KEEP_CDATA, using } from '../parser.mjs';
 import { AMPLIFICATION, type ParserError } from '../raw.mjs';
 import { decoding } from '../sources.mjs';
 import { notIncluded, type Files, type Fragment } from './fragments.mjs';
 
 const UNBOUND_PREFIX = 201;
 // eslint-disable-next-line no-control-regex -- these are the characters that XML cannot hold
-const NO_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
+export const NO_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 
 /** libxml2 parses an entity's text apart from the namespaces around it. */
 export const isUnbound = ({ code }: ParserError): boolean => code === UNBOUND_PREFIX;
@@ -34,8 +35,8 @@ export class Loader {
     readonly setting: Setting,
     readonly files: Files | undefined,
     private size: number,
-    /** Whether an included file's own DOCTYPE gives it default attributes. */
-    readonly ownDefaults: boolean,
+    /** Whether an included file's own DOCTYPE gives it no more than it cannot be parsed without. */
+    readonly isBare: boolean,
   ) {}
 
   spend(bytes: number): void {
@@ -96,8 +97,11 @@ export class Loader {
   parseFragment({ path, bytes }: Fragment): XmlDocument {
     const cut = cutAtDoctype(decoding(path, subjectOf(this.setting), () => utf8Xml(bytes, true)));
     // The catalog's DTD gives its defaults to the whole, later.
-    const isOwn = this.ownDefaults && catalogDtdOf(this.setting) === undefined;
-    return this.parse(cut, path, isOwn ? DEFAULTS : 0);
+    if (catalogDtdOf(this.setting) !== undefined) return this.parse(cut, path, 0);
+    const document = this.parse(cut, path, DEFAULTS);
+    return this.isBare && cut.hasDoctype
+      ? this.parse(cut, path, 0, using(document, bareDeclarations))
+      : document;
   }
 
   textOf({ path, bytes }: Fragment, encoding = 'utf-8'): string {
