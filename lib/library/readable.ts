@@ -31,7 +31,7 @@ async function mayInclude(
   if (!ofWork || !(isStored || (ofWork.decision.entry && ofWork.decision.verdict !== 'denied'))) return false;
   const document = { catalog: visit.warehouse.catalog, filing: ofWork.filing, waiter: visit.waiter };
   const hasParts = ofWork.decision.verdict !== 'granted';
-  const seen = isStored && hasParts ? await core.contents.included({ ...document, target }) : [];
+  const seen = isStored && hasParts ? await core.contents.included({ ...document, target }, true) : [];
   return (await leftOut({ judge: core, visit, ofWork, seen, recheck: true }, paths)).size === 0;
 }
 

@@ -101,11 +101,12 @@ async function isIncluded(
   visit: Visit,
   work: Work,
   { path }: StoredFile,
+  wholly = false,
 ): Promise<boolean> {
   const [{ catalog }, target] = [visit.warehouse, await documents.find(work.document)];
   const filing = hear(visit, 'read', work.document)?.filing;
   if (target?.kind !== 'file' || !filing) return false;
-  return (await contents.included({ target, catalog, filing, waiter: visit.waiter })).includes(path);
+  return (await contents.included({ target, catalog, filing, waiter: visit.waiter }, wholly)).includes(path);
 }
 
 /** The work that keeps the asker from reading this fragment on its own, with its ruling. */
@@ -163,7 +164,7 @@ async function ruleOnFragment(
     const recipe = await ownRule(judge, visit, 'read', target, { recipe: true });
     if (!recipe.rights?.whole) throw error;
     for (const work of works)
-      if (await isIncluded(judge, visit, work, target))
+      if (await isIncluded(judge, visit, work, target, true))
         return { ...recipe, outcome: 'granted', rights: undefined, examined: true };
     throw error;
   }

@@ -46,7 +46,7 @@ export async function examineWorks(
     const { value, failure, dependencies } = await core.pool.run('validate', job, visit.waiter);
     if (failure && !['malformed', 'invalid', 'missing'].includes(failure.kind))
       throw refusalFor(core, target, failure);
-    if (!dependencies.some((read) => read.path === path)) continue;
+    if (!dependencies.some((read) => (read.real ?? read.path) === path)) continue;
     const values = value && withContent(filing, value.selection);
     await checkReadable(asking, dependencies, { written: path, work, values });
     if (values) {
