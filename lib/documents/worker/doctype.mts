@@ -13,6 +13,7 @@ import { urlOfPath } from './urls.mjs';
 const HEAD_BYTES = 4096;
 const OWN_ENTITY = /<!ENTITY[ \t\r\n]+(?=([^ \t\r\n]+))/g;
 const WEB_DTD = /^-\/\/W3C\/\/DTD (SVG|X?HTML) /;
+const CATALOG_DTD = /\/\/DTD (Entity Resolution )?XML Catalogs? V1\./;
 const SVG_NAMESPACES = `<!ATTLIST svg xmlns CDATA "http://www.w3.org/2000/svg"
   xmlns:xlink CDATA "http://www.w3.org/1999/xlink">`;
 
@@ -62,9 +63,10 @@ export function catalogDtdOf({ schema }: Setting): string | undefined {
   return schema && /\.dtd$/i.test(schema.file) ? schema.file : undefined;
 }
 
-/** Drawings and web pages name a DTD that hardly anyone keeps a copy of. */
+/** Drawings, web pages and OASIS catalogs name a DTD that hardly anyone keeps a copy of. */
 export function lacksWebDtd({ name = '', identifier }: Cut, setting: Setting): boolean {
-  if (!identifier || !/^(svg|html)$/i.test(name) || !WEB_DTD.test(identifier.publicId ?? '')) return false;
+  const usual = name === 'catalog' ? CATALOG_DTD : /^(svg|html)$/i.test(name) ? WEB_DTD : undefined;
+  if (!identifier || !usual?.test(identifier.publicId ?? '')) return false;
   const path = resolvePath(identifier, setting.path, setting);
   if (path === undefined) return true;
   const found = locate(setting, path);

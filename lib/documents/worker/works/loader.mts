@@ -13,7 +13,6 @@ import { decoding } from '../sources.mjs';
 import { notIncluded, type Files, type Fragment } from './fragments.mjs';
 
 const UNBOUND_PREFIX = 201;
-// eslint-disable-next-line no-control-regex -- these are the characters that XML cannot hold
 export const NO_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 
 /** libxml2 parses an entity's text apart from the namespaces around it. */
