@@ -40,7 +40,7 @@ test('a work’s own nodes are patched, and those from its fragments are refused
     [
       [`<add sel="book/page[contains(., 'one')]/following-sibling::end">x</add>`, ['<end/>', '<end>x</end>']],
       ['<remove sel="book/part"/>', [/<part>.*<\/part>/, '']],
-      [`<add sel="book/end">${ONE}</add>`, ['<end/>', `<end>${ONE}</end>`]],
+      [`<add sel="book/end">${ONE}</add>`, ['<end/>', `<end>${ONE.replace(' />', '/>')}</end>`]],
       [`<add sel="book/end">${include('pages/none.xml')}</add>`, '422 invalid-patch-directive'],
       [
         '<add sel="book/include">x</add>',

@@ -54,7 +54,7 @@ function withVersion<T>(
 
 /** A fragment may use its work's entities. Here each stands for its own reference, as a GET of the fragment has it. */
 function withOwnEntities(bytes: Buffer): Buffer {
-  const text = textOf({ bytes }, true).replace(/^<\?xml\s[^>]*\?>/, '');
+  const text = textOf({ bytes }, true).replace(/^<\?xml(\s[^>]*)?\?>/, '');
   const references = new Set(text.match(new RegExp(ENTITY_REFERENCE, 'g')));
   const declarations = [...references].map(
     (one) => `<!ENTITY ${one.slice(1, -1)} "&#38;#38;${one.slice(1)}">`,
