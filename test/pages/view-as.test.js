@@ -84,3 +84,11 @@ test('odd files and questions get a plain answer', async () => {
   const wrong = await viewAs(made, { user: 'a\nb', path: '', ip: 'here', date: '2027-02-30' }).expect(422);
   expect(Object.keys(errorsOf(wrong))).toEqual(['user', 'path', 'ip', 'date']);
 });
+
+test('a right to patch some parts is a partial write', async () => {
+  const titles = '<allow id="titles" type="student" mode="write" topic="courses" part="//title"/>';
+  const made = await library({ policies: CONTENT.policies + titles });
+  const text = textOf(await viewAs(made, { user: 'student1', path: PHYSICS, mode: 'write' }).expect(200));
+  expect(text).toMatch(/Partial\. Parts of it can be patched, by .*titles/);
+  expect(text).not.toContain('Mechanics');
+});

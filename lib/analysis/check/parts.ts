@@ -1,10 +1,11 @@
 import { quote } from '../../common/errors';
 import { counted } from '../../common/words';
+import type { Selection } from '../../documents/jobs';
 import { append } from '../../policy/ap-files';
 import type { Part } from '../../policy/parts';
 import type { Policy } from '../../policy/policies';
 import { about, type Filed, type Finding, type Library } from './finding';
-import { indexByObject } from './places';
+import { indexByObject, type Place } from './places';
 
 /**
  * An XPath that selects all that the branch could, whoever asks. Predicates only ever narrow, so it
@@ -36,13 +37,50 @@ function probeOf({ branches }: Part): string | undefined {
     : xpaths.map((xpath = '') => `boolean ( ${xpath} )`).join(' or ');
 }
 
+/** Nothing if the file cannot be parsed. */
+async function selectIn(
+  { core, warehouse }: Library,
+  { target, filing }: Place,
+  xpaths: readonly string[],
+): Promise<Selection | undefined> {
+  if (target.kind !== 'file' || target.stats.size > core.settings.limits.parseBytes) return undefined;
+  const source = { file: target.file, version: target.version };
+  const setting = core.contents.settingOf(target.path, warehouse.catalog, filing);
+  return (await core.pool.run('select', { source, setting, xpaths })).value;
+}
+
+/** An XPath that is true where the part has a node in, on or around those that `select` gives. */
+function overlapOf({ branches }: Part, select: string): string {
+  const near = `(${select})/ancestor-or-self::node() | (${select})/descendant::node()`;
+  const meets = (xpath = '/'): string => `count((${xpath}) | ${near}) < count(${xpath}) + count(${near})`;
+  return branches.map((branch) => meets(widened(branch))).join(' or ');
+}
+
+/** The policies, less those whose parts lie elsewhere in the file than what `select` gives. In doubt, allows stay. */
+export async function bearingOn(
+  library: Library,
+  place: Place,
+  select: string,
+  policies: readonly Policy[],
+): Promise<Policy[]> {
+  const withParts = policies.filter(({ part }) => part !== undefined);
+  const probes = [`boolean(${select})`, ...withParts.map(({ part }) => overlapOf(part as Part, select))];
+  const [found, ...overlaps] = (withParts.length > 0 && (await selectIn(library, place, probes))) || [];
+  return policies.filter((policy) => {
+    if (!policy.part) return true;
+    // A new file is made by PUT, for which a part allow does not count.
+    if (place.target.kind !== 'file') return false;
+    const overlap = found?.[0] === 'true' ? overlaps[withParts.indexOf(policy)]?.[0] : undefined;
+    return overlap === undefined ? policy.effect === 'allow' : overlap === 'true';
+  });
+}
+
 /** Those that are shown to select nothing: a document that cannot be parsed might have matched. */
 async function emptyParts(
   library: Library,
   xmlFilesOf: (policy: Policy) => Filed[],
   policies: readonly Policy[],
 ): Promise<Policy[]> {
-  const { core, warehouse } = library;
   const probes = new Map<Policy, string>();
   const byFile = new Map<Filed, Policy[]>();
   for (const policy of policies) {
@@ -52,19 +90,16 @@ async function emptyParts(
     for (const file of files) append(byFile, file, policy);
   }
   const counter = library.progress('Trying parts', byFile.size);
-  for (const [{ target, filing }, all] of byFile) {
+  for (const [file, all] of byFile) {
     counter.step();
     const unsettled = all.filter((policy) => probes.has(policy));
     if (unsettled.length === 0) continue;
-    const answer =
-      target.stats.size > core.settings.limits.parseBytes
-        ? undefined
-        : await core.pool.run('select', {
-            source: { file: target.file, version: target.version },
-            setting: core.contents.settingOf(target.path, warehouse.catalog, filing),
-            xpaths: unsettled.map((policy) => probes.get(policy) ?? ''),
-          });
-    unsettled.forEach((policy, at) => answer?.value?.[at]?.[0] === 'false' || probes.delete(policy));
+    const answer = await selectIn(
+      library,
+      file,
+      unsettled.map((policy) => probes.get(policy) ?? ''),
+    );
+    unsettled.forEach((policy, at) => answer?.[at]?.[0] === 'false' || probes.delete(policy));
   }
   counter.done();
   return [...probes.keys()];

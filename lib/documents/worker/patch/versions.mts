@@ -47,8 +47,12 @@ function withVersion<T>(
   rights: WriterRights,
   work: (version: Version) => T,
 ): T {
-  return withDocument({ bytes }, input.setting, [...input.xpaths, ...xpathsOf(rights)], (_, opened) =>
-    work(versionOf(input, bytes, rights, opened)),
+  return withDocument(
+    { bytes },
+    input.setting,
+    [...input.xpaths, ...xpathsOf(rights)],
+    (_, opened) => work(versionOf(input, bytes, rights, opened)),
+    rights.read.without,
   );
 }
 
