@@ -95,6 +95,12 @@ test.each([
   expect(await site.view(name)).toMatch(/^500 (?!.*HIDDEN).*is not found/s);
 });
 
+test('a catalog that names its usual DTD is a document like any other', async () => {
+  const doctype = '<!DOCTYPE catalog PUBLIC "-//OASIS//DTD XML Catalogs V1.1//EN" "http://x.invalid/catalog.dtd">';
+  expect(await site.store('spare.xml', doctype + oasis('<secret/>'))).toBe('stored');
+  expect(await site.view('spare.xml')).toMatch(/^<catalog [^<]*\/>$/);
+});
+
 test('a missing module is named with the file that asks for it', async () => {
   expect(await site.store('m.xml', note('SYSTEM "rules/deep/lacking.dtd"'))).toMatch(
     /^422 .*"rules\/deep\/lost.mod", which "rules\/deep\/asks.mod" asks for/,

@@ -24,6 +24,7 @@ const trimmed = {
   'licensed.mod': `<!--${' '.repeat(300_000)}-->${XML}`,
   'tidy.html': '<!DOCTYPE html><html>shown<secret>HIDDEN</secret></html>',
   'named.html': `${XHTML}<html>shown&nbsp;&LT;<secret>HIDDEN</secret></html>`,
+  'compat.html': '<!DOCTYPE html SYSTEM "about:legacy-compat"><html>shown<secret>HIDDEN</secret></html>',
   'linked.svg': `${SVG}<svg><a xlink:href="a">shown</a><secret>HIDDEN</secret></svg>`,
 };
 const whole = {

@@ -12,7 +12,7 @@ import { urlOfPath } from './urls.mjs';
 
 const HEAD_BYTES = 4096;
 const OWN_ENTITY = /<!ENTITY[ \t\r\n]+(?=([^ \t\r\n]+))/g;
-const WEB_DTD = /^-\/\/W3C\/\/DTD (SVG|X?HTML) /;
+const WEB_DTD = /^-\/\/W3C\/\/DTD (SVG|X?HTML)\b| (https?:\/\/www\.w3\.org\/|about:legacy-compat$)/;
 const CATALOG_DTD = /\/\/DTD (Entity Resolution )?XML Catalogs? V1\./;
 const SVG_NAMESPACES = `<!ATTLIST svg xmlns CDATA "http://www.w3.org/2000/svg"
   xmlns:xlink CDATA "http://www.w3.org/1999/xlink">`;
@@ -66,7 +66,7 @@ export function catalogDtdOf({ schema }: Setting): string | undefined {
 /** Drawings, web pages and OASIS catalogs name a DTD that hardly anyone keeps a copy of. */
 export function lacksWebDtd({ name = '', identifier }: Cut, setting: Setting): boolean {
   const usual = name === 'catalog' ? CATALOG_DTD : /^(svg|html)$/i.test(name) ? WEB_DTD : undefined;
-  if (!identifier || !usual?.test(identifier.publicId ?? '')) return false;
+  if (!identifier || !usual?.test(`${identifier.publicId ?? ''} ${identifier.systemId}`)) return false;
   const path = resolvePath(identifier, setting.path, setting);
   if (path === undefined) return true;
   const found = locate(setting, path);
