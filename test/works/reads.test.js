@@ -77,7 +77,7 @@ describe('a deny on a fragment leaves it out, whole', () => {
   const users = { professor1: '<professor/>', secretary1: '<secretary/>' };
   const catalog = `<property name="embargo" kind="boolean"/><property name="id" select="/page/@id"/>
     <work document="mss/book.xml" fragments="pages"/>
-    <topic name="mss"><folder path="mss"/><document path="pages/2.xml"><embargo>true</embargo></document></topic>
+    <topic name="mss"><folder path="mss"><embargo>false</embargo></folder><document path="pages/2.xml"><embargo>true</embargo></document></topic>
     <topic name="pages"><folder path="pages"/></topic>`;
 
   test.each([
