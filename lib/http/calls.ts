@@ -18,7 +18,7 @@ import { refusedCall } from './answers';
 import { tooLarge } from './body';
 import { exchangeOf, guarded } from './exchange';
 import { contentTypeOf, VIEW_TYPE } from './headers';
-import { asRefusal } from './refusals';
+import { asRefusal, challengesFor } from './refusals';
 import { visitOf } from './visit';
 
 // The host's own calls: the same operations as the guard's, with the same answers.
@@ -47,21 +47,22 @@ function contentOf({ settings }: Core, content: unknown): () => Promise<Buffer> 
 }
 
 /** Runs one call, and gives its refusal the status and headers that a request's would have. */
-export async function answered<T>(core: Core, work: () => Promise<T>, file?: string): Promise<T> {
+export async function answered<T>(core: Core, work: () => Promise<T>, file?: string, req?: Request): Promise<T> {
   core.idleJob.begin();
   try {
     return await work();
   } catch (error) {
     const refusal = asRefusal(core, error);
-    throw refusal ? refusedCall(refusal, core.authenticator.challenges, file) : error;
+    throw refusal ? refusedCall(refusal, challengesFor(core, req), file) : error;
   } finally {
     core.idleJob.end();
   }
 }
 
+const isRequest = (who: unknown): who is Request => isObject(who) && 'headers' in who && 'socket' in who;
+
 function loginOf(core: Core, who: Request | Vouched): () => Promise<Visit> {
-  if (isObject(who) && 'headers' in who && 'socket' in who)
-    return () => visitOf(core, who as unknown as Request);
+  if (isRequest(who)) return () => visitOf(core, who);
   if (!isObject(who))
     throw optionError('as() takes a request, or { user, credentials, ip }; {} is anonymous.');
   const vouched: Vouched = { ...who };
@@ -79,6 +80,7 @@ export function accessOf(core: Core, who: Request | Vouched): Access {
         return work({ core, again, visit: await again() }, path);
       },
       given,
+      isRequest(who) ? who : undefined,
     );
 
   return {

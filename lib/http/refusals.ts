@@ -22,6 +22,13 @@ export function asRefusal(core: Core, error: unknown): Refusal | undefined {
   return new Refusal('unavailable', 'Logins cannot be checked just now. Try again shortly.', RETRY);
 }
 
+/** Where there is a form, browsers get no prompt: nobody can log out of one, and even a refused image would open it. */
+export function challengesFor({ authenticator: { cookies, challenges } }: Core, req?: Request): readonly string[] {
+  if (!cookies || !req) return challenges;
+  const fromBrowser = 'sec-fetch-dest' in req.headers || /\b(text\/(html|css)|image\/)/.test(req.headers.accept ?? '');
+  return fromBrowser ? NO_PROMPT : challenges;
+}
+
 /** Answers a refusal; only an unexpected error goes on to the host. */
 export function refuse(core: Core, req: Request, res: Response, next: NextFunction, error: unknown): void {
   if (res.headersSent) return void res.destroy();
@@ -34,12 +41,8 @@ export function refuse(core: Core, req: Request, res: Response, next: NextFuncti
     );
 
   const { message: detail, extra } = refusal;
-  const { cookies, challenges, loginUrl } = core.authenticator;
-  // Nobody can log out of a browser's own prompt, which even a refused image would open.
-  const hasForm =
-    cookies &&
-    (isBrowser(req) || 'sec-fetch-dest' in req.headers || /^image\//.test(req.headers.accept ?? ''));
-  const { status, headers } = answerTo(refusal, hasForm ? NO_PROMPT : challenges);
+  const { status, headers } = answerTo(refusal, challengesFor(core, req));
+  const { loginUrl } = core.authenticator;
   if (refusal.kind === 'login-needed' && loginUrl && isBrowser(req) && ['GET', 'HEAD'].includes(req.method)) {
     return res.redirect(302, loginUrlFor(loginUrl, req));
   }
