@@ -1,7 +1,7 @@
 import { digest } from '../common/digest';
 import { hasCode, quote, Refusal, type CbacError } from '../common/errors';
+import { eachFew } from '../common/few';
 import { nearest } from '../common/nearest';
-import { rest, tired } from '../common/pace';
 import { UNMETERED, type Meter } from '../common/progress';
 import { sortByName } from '../common/sorting';
 import { accountOf, isActive, type Account } from '../identity/credential-mining';
@@ -23,8 +23,6 @@ export interface Terms {
   readonly types: CredentialTypes | undefined;
   readonly today: string;
 }
-
-const AT_ONCE = 8;
 
 /** Differs whenever the record does, so that a form can say which one its sender saw. */
 export function versionOfRecord({ id, password, status, expires, claims }: UserRecord): string {
@@ -70,24 +68,6 @@ export function memberOf(stored: UserRecord, { types, today }: Terms): Member {
 export async function findMember(users: UserStore, id: string, terms: Terms): Promise<Member | undefined> {
   const { record, fault } = await storedAccount(users, id);
   return record ? memberOf(record, terms) : fault && { id, fault, standing: 'faulty' };
-}
-
-/** Works on a few at a time, with no promise made ahead for each: there may be very many. */
-export async function eachFew<T>(
-  items: readonly T[],
-  work: (item: T, at: number) => Promise<unknown>,
-  atOnce = AT_ONCE,
-): Promise<void> {
-  const queue = items.entries();
-  let failed = false;
-  const lane = async (): Promise<void> => {
-    for (const [at, item] of queue) {
-      if (failed) return;
-      await work(item, at);
-      if (tired()) await rest();
-    }
-  };
-  await Promise.all(Array.from({ length: atOnce }, lane)).finally(() => (failed = true));
 }
 
 /** What `show` makes of each of these people, in natural order of id. Ids with no record are left out. */

@@ -1,3 +1,4 @@
+import { readFileSync, statSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import limit from 'p-limit';
@@ -5,7 +6,7 @@ import { replaceFile, syncFolder, withLock } from '../common/atomic';
 import { decodeXml } from '../common/decode';
 import { CbacError, hasCode, messageOf, Mistake, quote, Refusal } from '../common/errors';
 import { isSettled, statIfPresent, versionOf } from '../common/files';
-import { eachPaced } from '../common/pace';
+import { eachPaced, rest, tired } from '../common/pace';
 import { SharedWork } from '../common/shared-work';
 import { append } from '../policy/ap-files';
 import {
@@ -22,7 +23,15 @@ import type { Change, UserRecord, UserStore } from './store';
 type Index = ReadonlyMap<string, readonly string[]>;
 
 const MOST_BYTES = 1024 * 1024;
-const TOO_LARGE = 'larger than the limit of 1 MiB';
+const SMALL_BYTES = 16 * 1024;
+const MOST_TAGS = 40_000;
+const TOO_LARGE = 'larger than the limit of 1 MiB and 40,000 tags';
+
+function isTooLarge(bytes: Buffer): boolean {
+  let tags = 0;
+  for (let at = bytes.indexOf('<'); at >= 0; at = bytes.indexOf('<', at + 1)) tags++;
+  return bytes.length > MOST_BYTES || tags > MOST_TAGS;
+}
 
 const idOf = (name: string): string => name.slice(0, -'.xml'.length);
 
@@ -38,9 +47,9 @@ async function readWithVersion(file: string): Promise<{ bytes: Buffer; version?:
   const handle = await open(file);
   try {
     const stats = await handle.stat();
-    if (stats.size > MOST_BYTES) throw new Mistake(`the file is ${TOO_LARGE}`, 'Mend or remove it.');
-    const version = isSettled(stats) ? versionOf(stats) : undefined;
-    return { bytes: await handle.readFile(), version };
+    const bytes = stats.size > MOST_BYTES ? undefined : await handle.readFile();
+    if (!bytes || isTooLarge(bytes)) throw new Mistake(`the file is ${TOO_LARGE}`, 'Mend or remove it.');
+    return { bytes, version: isSettled(stats) ? versionOf(stats) : undefined };
   } finally {
     await handle.close();
   }
@@ -115,6 +124,28 @@ export class FolderUsers implements UserStore {
     return this.#read(await this.#index(), id, known);
   }
 
+  /** On this thread, between requests: the five trips to the pool that `find` makes cost far more. */
+  async all(): Promise<UserRecord[]> {
+    const [index, records] = [await this.#index(), [] as UserRecord[]];
+    const quickly = async ([name = '', twin]: readonly string[]): Promise<UserRecord | undefined> => {
+      const file = join(this.folder, name);
+      const stats = statSync(file);
+      if (twin || !stats.isFile() || stats.size > SMALL_BYTES) return undefined;
+      return readUserRecord(await this.parse(readFileSync(file)), idOf(name), file);
+    };
+    for (const [id, names] of index) {
+      try {
+        // Anything unusual goes the long way, which knows what it means.
+        const record = (await quickly(names).catch(() => undefined)) ?? (await this.#read(index, id));
+        if (record) records.push(record);
+      } catch (error) {
+        if (!hasCode(error, 'ERR_CBAC_CREDENTIALS')) throw error;
+      }
+      if (tired()) await rest();
+    }
+    return records;
+  }
+
   async ids(): Promise<string[]> {
     return [...(await this.#index()).values()].map(([name = '']) => idOf(name));
   }
@@ -143,7 +174,7 @@ export class FolderUsers implements UserStore {
       .match(/<!\[CDATA\[[^]*?\]\]>|<!--[^]*?-->/g)
       ?.filter((one) => one.startsWith('<!--'));
     const bytes = Buffer.from(writeUserRecord(record, comments));
-    if (bytes.length > MOST_BYTES)
+    if (isTooLarge(bytes))
       throw new Refusal('too-large', `the record of ${quote(record.id)} would be ${TOO_LARGE}.`);
     return () => replaceFile(file, bytes, { mode: 0o640 });
   }

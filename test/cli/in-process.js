@@ -1,9 +1,10 @@
 const { Readable } = require('node:stream');
+const settings = require('../../dist/library/settings');
 const { run } = require('../../dist/cli/program');
 
 let turn = Promise.resolve();
 
-async function runAlone(args, input) {
+async function runAlone(args, { input, cwd, options }) {
   const output = { stdout: '', stderr: '' };
   const keep = (name) =>
     jest.spyOn(process[name], 'write').mockImplementation((text, done) => {
@@ -11,7 +12,13 @@ async function runAlone(args, input) {
       done?.();
       return true;
     });
-  const spies = [keep('stdout'), keep('stderr')];
+  const { settingsOf } = settings;
+  const configured = jest
+    .spyOn(settings, 'settingsOf')
+    .mockImplementation((given) => settingsOf({ ...options, ...given }));
+  const spies = [keep('stdout'), keep('stderr'), configured];
+  const home = process.cwd();
+  if (cwd) process.chdir(cwd);
   const terminals = [process.stdout, process.stderr].map((stream) => [stream, stream.isTTY]);
   for (const [stream] of terminals) stream.isTTY = false;
   const stdin = Object.getOwnPropertyDescriptor(process, 'stdin');
@@ -22,6 +29,7 @@ async function runAlone(args, input) {
     const result = { code: process.exitCode, signal: null, ...output };
     return Object.defineProperty(result, 'json', { get: () => JSON.parse(output.stdout) });
   } finally {
+    process.chdir(home);
     process.exitCode = undefined;
     Object.defineProperty(process, 'stdin', stdin);
     for (const [stream, isTTY] of terminals) stream.isTTY = isTTY;
@@ -29,9 +37,12 @@ async function runAlone(args, input) {
   }
 }
 
-/** Runs a command in this process, which is ten times quicker. Commands share its streams, so they take turns. */
-function runInProcess(args, input) {
-  const result = turn.then(() => runAlone(args, input));
+/**
+ * Runs a command in this process, which is ten times quicker. Commands share its streams, so they take
+ * turns. `options` stand for what a --config module would export.
+ */
+function runInProcess(args, how) {
+  const result = turn.then(() => runAlone(args, how));
   turn = result.catch(() => undefined);
   return result;
 }

@@ -2,6 +2,9 @@ const { encode } = require('iconv-lite');
 const { hash } = require('../helpers/repository');
 const { basic, site } = require('../helpers/site');
 const { CLEAN, column, empty, importing, oneColumn } = require('./roster');
+const { quickHashes } = require('../people/quick-hashes');
+
+quickHashes();
 
 test.each(
   [
@@ -130,12 +133,12 @@ test('a password column takes hashes and clear text, and stores only hashes', as
 });
 
 test('hashes that cannot be used are refused, and never shown', async () => {
-  const secrets = ['$apr1$01234567$0123456789abcdefghijkl', `{SHA}${'A'.repeat(27)}=`, 'plain-secret'];
+  const secrets = ['$argon2i$01234567$0123456789abcdefghijkl', `{MD5}${'A'.repeat(22)}==`, 'plain-secret'];
   const htpasswd = await importing(
     `${secrets.map((secret, at) => `s${at}:${secret}\n`).join('')}stray-secret\n`,
   );
   expect(htpasswd.faults).toEqual(
-    [/^1: .*MD5.*htpasswd -B/, /^2: .*SHA-1/, /^3: .*not a usable hash/, /^4: .*no colon/].map(
+    [/^1: .*htpasswd -B/, /^2: .*not a usable hash/, /^3: .*not a usable hash/, /^4: .*no colon/].map(
       expect.stringMatching,
     ),
   );

@@ -1,12 +1,27 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const bcrypt = require('bcrypt');
-const { codeBlocks, example, PROJECT } = require('../helpers/docs');
+const { xmlCbac } = require('xml-cbac');
+const { cleanUp } = require('../helpers/cleanup');
+const { codeBlocks, example, PROJECT, runExample } = require('../helpers/docs');
 const { describeWith, findProgram } = require('../helpers/needs');
 const { temporaryFolder } = require('../helpers/repository');
 const { BIN, launch, run } = require('./bin');
 
 const PAGE = 'docs/people.md';
+
+test('the example of cbac.people runs on the demo', async () => {
+  const root = temporaryFolder();
+  fs.cpSync(path.join(PROJECT, 'xml-repo'), root, { recursive: true });
+  const cbac = xmlCbac({ root });
+  cleanUp(() => cbac.close());
+  expect(await runExample(example(PAGE, 'From an app', 'js'), { cbac }, '{ person, waiting }')).toMatchObject(
+    {
+      person: { expires: '2060-09-30', credentials: [{ properties: { semester: 1 } }] },
+      waiting: [{ id: 'student4' }],
+    },
+  );
+});
 
 describeWith('bash', findProgram('bash'))(PAGE, () => {
   test('every command runs on the demo, and does what the page says', async () => {
@@ -28,7 +43,7 @@ describeWith('bash', findProgram('bash'))(PAGE, () => {
     expect(byId).toMatchObject({
       student2: { status: 'disabled' },
       student4: { status: 'active' },
-      student5: { credentials: [{ properties: { semester: ['2'] } }, { type: 'secretary' }] },
+      student5: { credentials: [{ properties: { semester: ['2'] } }] },
       student6: {
         expires: '2060-09-30',
         hasPassword: true,

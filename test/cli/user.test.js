@@ -1,9 +1,10 @@
 const fs = require('node:fs');
-const { ldapWarehouse } = require('xml-cbac/ldap');
+const { ldapDirectory, ldapWarehouse } = require('xml-cbac/ldap');
 const { credentials, PASSWORD, repository, TYPES, USERS } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
-const { describeLdap, ldapOf, slapd, SUFFIX } = require('../helpers/slapd');
-const { BIN, cli, run } = require('./bin');
+const { describeLdap, push, slapd, SUFFIX } = require('../helpers/slapd');
+const { quickHashes } = require('../people/quick-hashes');
+const { cli, run } = require('./bin');
 
 const CONTENT = {
   types: `${TYPES}<type name="visitor"><property name="name"/><property name="town"/></type>`,
@@ -14,20 +15,30 @@ const CONTENT = {
 const PHYSICS = ['--type', 'student', '--set', 'department=physics'];
 const BCRYPT = '$2y$05$yGjgpN.Rv6st/6NehpDZLOIiOKEsSYyxoM2CQfmSF.wIEeCdw1ZrG'; // htpasswd -B of PASSWORD
 
-function writeConfig(repo, option, opener, options) {
-  const ldap = JSON.stringify(BIN.replace(/cli.main\.js$/, 'ldap'));
-  repo.write('config.js', `exports.${option} = require(${ldap}).${opener}(${JSON.stringify(options)});`);
-  return ['--config', repo.file('config.js')];
+quickHashes();
+
+let [server, libraries] = [undefined, 0];
+
+async function pushed(repo) {
+  const options = { ...server.options, base: `ou=library${++libraries},${SUFFIX}` };
+  await push(repo, options);
+  fs.rmSync(repo.file('credentials'), { recursive: true });
+  fs.rmSync(repo.file('warehouse'), { recursive: true });
+  return options;
+}
+
+function userCommand(repo, options) {
+  return (...args) => {
+    const how = typeof args.at(-1) === 'object' ? args.pop() : {};
+    return cli(repo)('user', ...args, { ...how, options });
+  };
 }
 
 /** `user` runs a command, and `opens` gives the status of a request to a server that starts afresh. */
 async function library(onLdap) {
   const repo = repository(CONTENT);
-  const ldap = onLdap ? await ldapOf(repo) : undefined;
-  if (ldap)
-    for (const folder of ['credentials', 'warehouse']) fs.rmSync(repo.file(folder), { recursive: true });
-  const config = ldap ? writeConfig(repo, 'warehouse', 'ldapWarehouse', ldap) : [];
-  const user = (...args) => cli(repo)(...config, 'user', ...args);
+  const ldap = onLdap ? await pushed(repo) : undefined;
+  const user = userCommand(repo, ldap && { warehouse: ldapWarehouse(ldap) });
   const opens = async (id, password) => {
     const { get } = await site({ repo, options: ldap && { warehouse: ldapWarehouse(ldap) } });
     return (await get('/open/a.xml').set('Authorization', basic(id, password))).status;
@@ -84,6 +95,33 @@ function everyCommand(onLdap) {
     expect(approved.json).toEqual({ updated: ['student1', 'waiting1'], unchanged: ['student2'] });
     expect(approved.stderr).toContain('policies name waiting1 (chair)');
     expect([await opens('student1'), await opens('waiting1')]).toEqual([200, 200]);
+  });
+
+  test('revoke takes one credential away', async () => {
+    const { user, opens, shown } = await library(onLdap);
+    await user('add', 'student1', '--update', '--type', 'secretary');
+    expect(await user('revoke', 'student1', '--type', 'professor')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('Their credentials: student, secretary.'),
+    });
+    expect((await user('revoke', 'STUDENT1', '--type', 'student', '--json')).json).toEqual({
+      updated: ['student1'],
+    });
+    expect(await shown('student1')).toMatchObject({
+      hasPassword: true,
+      credentials: [{ type: 'secretary' }],
+    });
+    expect(await opens('student1')).toBe(403);
+  });
+
+  test('an id may hold an apostrophe', async () => {
+    const { user, opens } = await library(onLdap);
+    const { stderr } = await user('add', "o'x@example.edu", ...PHYSICS);
+    expect(stderr).toContain(`user passwd 'o'\\''x@example.edu'`);
+    await user('import', '-', ...PHYSICS, { input: `id,password\nO’X@example.edu,${BCRYPT}\n` });
+    expect(await opens("o'x@example.edu")).toBe(200);
+    expect((await user('remove', "O'x@example.edu")).code).toBe(0);
+    expect((await user('add', "'007", ...PHYSICS)).code).toBe(2);
   });
 
   test('remove deletes all who are named, or none', async () => {
@@ -163,7 +201,10 @@ function everyCommand(onLdap) {
 }
 
 describe('on a folder', () => everyCommand(false));
-describeLdap('on an ldapWarehouse', () => everyCommand(true));
+describeLdap('on an ldapWarehouse', () => {
+  beforeAll(async () => (server = await slapd()));
+  everyCommand(true);
+});
 
 describeLdap('on an ldapDirectory', () => {
   test('people are listed, and every change is refused', async () => {
@@ -171,8 +212,7 @@ describeLdap('on an ldapDirectory', () => {
     const { options } = await slapd({
       ldif: `dn: uid=staff1,${SUFFIX}\nobjectClass: account\nuid: staff1\n`,
     });
-    const config = writeConfig(repo, 'users', 'ldapDirectory', { ...options, base: SUFFIX });
-    const user = (...args) => cli(repo)(...config, 'user', ...args);
+    const user = userCommand(repo, { users: ldapDirectory({ ...options, base: SUFFIX }) });
     expect((await user('list', '--json')).json.users).toMatchObject([{ id: 'staff1', status: 'active' }]);
     for (const command of ['add', 'passwd', 'approve', 'disable', 'remove', 'import']) {
       expect(await user(command, 'staff1')).toMatchObject({
@@ -196,6 +236,8 @@ test.each(
     [['add', 'new1', '--type', 'student', '--password', 'x'], 'unknown option'],
     [['add', 'new1', '--type', 'student', '--password-stdin'], 'the password is empty', '\n'],
     [['passwd', 'student1', '--password-stdin'], 'line break', 'first line\nsecond line\n'],
+    [['passwd', 'student1', '--password-stdin'], 'at most 256 characters', 'x'.repeat(1e6)],
+    [['revoke', 'student1'], '--type'],
     [['passwd', 'student1'], '--password-stdin', 'not asked for'],
     [['list', '--status', 'asleep'], 'Allowed choices'],
     [['import', 'absent.csv', '--type', 'student'], 'there is no file "absent.csv"'],
@@ -211,7 +253,7 @@ test.each(
   expect(stored()).toEqual(before);
 });
 
-test.each(['add', 'passwd', 'approve', 'disable', 'remove', 'list', 'import'])(
+test.each(['add', 'passwd', 'approve', 'disable', 'revoke', 'remove', 'list', 'import'])(
   'user %s --help has an example',
   async (name) => {
     expect(await run(['user', name, '--help'])).toMatchObject({
@@ -231,6 +273,19 @@ test('passwd mends a file that holds clear text, and keeps its comments', async 
   await user('passwd', 'student1', '--password-stdin', { input: PASSWORD });
   expect(await opens('student1')).toBe(200);
   expect(repo.read('credentials/student1.xml')).toContain('<!-- on loan -->');
+});
+
+test('revoke asks which of several is meant, and mends a record whose type is gone', async () => {
+  const { repo, user, shown } = await library();
+  repo.setUser('student1', `${USERS.student1}${USERS.student2}<alumnus/>`);
+  const revoke = (...flags) => user('revoke', 'student1', '--type', ...flags);
+  expect(await revoke('student')).toMatchObject({ code: 1, stderr: expect.stringContaining('--where') });
+  await revoke('student', '--where', 'department=Physics');
+  await revoke('alumnus');
+  expect(await shown('student1')).toMatchObject({
+    status: 'active',
+    credentials: [{ properties: { department: ['history'] } }],
+  });
 });
 
 test('people can be shut out while the warehouse, or their own file, is faulty', async () => {

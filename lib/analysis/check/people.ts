@@ -1,8 +1,8 @@
 import limit from 'p-limit';
 import { hasCode, messageOf, quote } from '../../common/errors';
+import { eachFew } from '../../common/few';
 import { isWeakHash } from '../../common/password-hashes';
 import { shellWord } from '../../common/shell';
-import { eachFew } from '../../people/records';
 import type { Policy } from '../../policy/policies';
 import type { UserRecord } from '../../warehouse/store';
 import { needsNoRecord } from '../askers';
@@ -15,7 +15,7 @@ function weakPassword(record: UserRecord | undefined): Finding[] {
   const { id, origin: file = id } = record;
   const message = `the password of ${quote(id)} has a weak hash, which is quickly guessed if the record leaks`;
   const hint = `Have them change it on their account page, or run: xml-cbac user passwd ${shellWord(id)}`;
-  return [{ kind: 'weak-password', file, message, hint }];
+  return [{ kind: 'weak-password', file, message, hint, cause: 'weak hash' }];
 }
 
 /** The faults of everyone's credentials, and how many people there are. */

@@ -1,9 +1,10 @@
+import { eachFew } from '../../common/few';
 import { eachPaced } from '../../common/pace';
 import { SharedWork } from '../../common/shared-work';
 import { sortByName } from '../../common/sorting';
 import type { Core } from '../../library/core';
 import type { Visit } from '../../library/visit';
-import { eachFew, findMember, type Member, type Standing } from '../../people/records';
+import { findMember, type Member, type Standing } from '../../people/records';
 import { fold } from '../../policy/properties';
 
 export type Person = Member;

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { CbacError, messageOf, Mistake, Refusal, type Fault } from '../../common/errors';
+import { eachFew } from '../../common/few';
 import { optionError } from '../../common/option-checks';
 import type { Meter } from '../../common/progress';
 import { counted, figure } from '../../common/words';
@@ -7,7 +8,6 @@ import { hashPassword } from '../../identity/passwords';
 import type { CredentialTypes } from '../../policy/credential-types';
 import { changeRecords, type Register } from '../edits';
 import { recordAfter, type Entry } from '../entry';
-import { eachFew } from '../records';
 import { isHtpasswd, readHtpasswd } from './htpasswd';
 import { checkBytes, checkLines, MOST_FAULTS } from './limits';
 import { batchesOf, type Listed, type Listing } from './listing';

@@ -6,6 +6,8 @@ import { figure } from '../../common/words';
 const MIB = 1024 * 1024;
 export const MOST_BYTES = 48 * MIB;
 export const MOST_LINES = 300_000;
+/** Some sheets are saved with a million. */
+const MOST_WITH_EMPTY = 2_000_000;
 export const MOST_ROW_LENGTH = 64 * 1024;
 /** A spreadsheet has 16,384. */
 export const MOST_COLUMNS = 20_000;
@@ -18,12 +20,16 @@ export function checkBytes(count: number): void {
     throw new Mistake(`the file is larger than the limit of ${MOST_BYTES / MIB} MiB`, SPLIT);
 }
 
-/** Empty rows do not count: some sheets are saved with a million. */
 export function checkLines(text: string): void {
-  const filled = /[^\s,;"][^\n]*/g;
-  for (let count = 0; filled.test(text); count++) {
-    if (count === MOST_LINES)
-      throw new Mistake(`the file has more than the limit of ${figure(MOST_LINES)} lines`, SPLIT);
+  const limits = [
+    [/[^\s,;"][^\n]*/g, MOST_LINES, 'lines'],
+    [/\n/g, MOST_WITH_EMPTY, 'lines, counting empty ones'],
+  ] as const;
+  for (const [line, most, what] of limits) {
+    for (let count = 0; line.test(text); count++) {
+      if (count === most)
+        throw new Mistake(`the file has more than the limit of ${figure(most)} ${what}`, SPLIT);
+    }
   }
 }
 

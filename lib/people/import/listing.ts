@@ -21,16 +21,21 @@ export interface Listing {
   warnings(): string[];
 }
 
-export function* batchesOf<T>(
-  items: Iterable<T>,
+const BATCH_VALUES = 100_000;
+
+/** The wanted people, `size` at a time, or fewer if they hold very many values. */
+export function* batchesOf(
+  people: Iterable<Listed>,
   size: number,
-  wanted: (item: T) => boolean,
-): Generator<T[]> {
-  let batch: T[] = [];
-  for (const item of items) {
-    if (!wanted(item) || batch.push(item) < size) continue;
+  wanted: (one: Listed) => boolean,
+): Generator<Listed[]> {
+  let [batch, values]: [Listed[], number] = [[], 0];
+  for (const one of people) {
+    if (!wanted(one)) continue;
+    for (const texts of one.entry?.properties.values() ?? []) values += texts.length;
+    if (batch.push(one) < size && values < BATCH_VALUES) continue;
     yield batch;
-    batch = [];
+    [batch, values] = [[], 0];
   }
   if (batch.length > 0) yield batch;
 }

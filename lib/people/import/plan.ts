@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Mistake, quote, type Fault } from '../../common/errors';
+import { eachFew } from '../../common/few';
 import { isWeakHash } from '../../common/password-hashes';
 import type { Meter } from '../../common/progress';
 import { counted, figure } from '../../common/words';
 import type { Account } from '../../identity/credential-mining';
 import type { UserRecord, UserStore } from '../../warehouse/store';
 import { missingAfter, recordAfter, type Entry } from '../entry';
-import { eachFew, storedAccount } from '../records';
+import { storedAccount } from '../records';
 import { MOST_FAULTS } from './limits';
 import { attempt, batchesOf, type Listed, type Listing } from './listing';
 

@@ -17,7 +17,18 @@ const WORD = /[A-Za-z\x80-\xff]{1,1000}/g;
 const MOST_REMEMBERED = 10_000;
 const WORKBOOK = /^(PK\x03\x04|\xd0\xcf\x11\xe0)/;
 
-const withLineFeeds = (text: string): string => text.replace(/\r\n?/g, '\n');
+const PIECE = 1 << 20;
+
+/** A piece at a time: one replace would list millions of matches at once. */
+function withLineFeeds(text: string): string {
+  if (!text.includes('\r')) return text;
+  const pieces: string[] = [];
+  for (let start = 0, end; start < text.length; start = end) {
+    end = start + PIECE + Number(text[start + PIECE] === '\n');
+    pieces.push(text.slice(start, end).split(/\r\n?/).join('\n'));
+  }
+  return pieces.join('');
+}
 
 /** An accent or two in a Latin word, which all the Latin code pages read as the same letters. */
 function readsOneWay(word: Buffer): boolean {

@@ -7,6 +7,8 @@ import { parseScalar } from '../../policy/properties';
 import { STATUSES, type UserRecord } from '../store';
 import { Reader } from './reader';
 
+const MOST_FAULTS = 50;
+
 export function isUserId(id: string): boolean {
   return /^(?![.'])[\w.@+'-]{1,128}$/.test(id);
 }
@@ -18,7 +20,9 @@ export function checkUserId(id: string): string {
 }
 
 export function faultyCredentials(id: string, faults: readonly Fault[]): CbacError {
-  return new CbacError('ERR_CBAC_CREDENTIALS', `The credentials of ${quote(id)} are faulty:`, { faults });
+  return new CbacError('ERR_CBAC_CREDENTIALS', `The credentials of ${quote(id)} are faulty:`, {
+    faults: faults.slice(0, MOST_FAULTS),
+  });
 }
 
 function readClaim(reader: Reader, element: Tree): Claim {

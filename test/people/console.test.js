@@ -12,7 +12,10 @@ const {
   linksOf,
   onBothStores,
   textOf,
-} = require('./library');
+} = require('../pages/library');
+const { quickHashes } = require('./quick-hashes');
+
+quickHashes();
 
 const SETTLE = '/admin/subscription?id=student4';
 const PERSON = '/admin/person?id=student1';

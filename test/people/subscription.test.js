@@ -10,7 +10,10 @@ const {
   linksOf,
   onBothStores,
   textOf,
-} = require('./library');
+} = require('../pages/library');
+const { quickHashes } = require('./quick-hashes');
+
+quickHashes();
 
 const STUDENT = '/subscribe/new?type=student';
 const VISITOR = '/subscribe/new?type=visitor';
