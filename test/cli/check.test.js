@@ -56,9 +56,15 @@ test.each([
     1,
     having({ 'open/a.xml': '<!DOCTYPE a SYSTEM "a.dtd"><a/>' }),
   ],
-  ['invalid-document', 'a DTD that does not parse', 1, having({ 'open/a.dtd': '<!ELEMENT a' })],
+  [
+    'invalid-document',
+    'a schema that does not parse',
+    1,
+    { catalog: UNDER_DTD, documents: { 'open/a.dtd': '<!ELEMENT a', 'closed/s.xml': '<s/>' } },
+  ],
+  ['unused-dtd', 'a DTD that does not parse', 0, having({ 'open/a.dtd': '<!ELEMENT a' })],
   ['no-topic', 'a file outside every folder', 0, having({ 'loose.pdf': '%PDF' })],
-  ['unchecked', 'an HTML page', 0, having({ 'open/a.html': '<html><br></html>' })],
+  ['unchecked', 'a text that begins with a tag', 0, having({ 'open/a.txt': '<b>Note<br></b>' })],
   [
     'unknown-property',
     'a year that is no number',
@@ -189,5 +195,5 @@ test('--strict fails on warnings, and many unfiled documents are cut short', asy
   const loose = Object.fromEntries(Array.from({ length: 25 }, (_, n) => [`loose/${n}.xml`, '<a/>']));
   const { code, stdout } = await check(having(loose), '--strict');
   expect(code).toBe(1);
-  expect(stdout).toMatch(/Not shown: 5 more files[^]*0 faults, 25 warnings/);
+  expect(stdout).toMatch(/25 in all.* and 20 more[^]*0 faults, 25 warnings/);
 });

@@ -40,7 +40,7 @@ test('each top folder gets a topic, nothing is public, and check is silent', asy
   expect(result.json.next).toEqual([
     'npx xml-cbac user add reader1 --type reader',
     'npx xml-cbac check',
-    'npx xml-cbac serve',
+    'npx xml-cbac serve --site',
   ]);
 });
 
@@ -102,13 +102,13 @@ test('a warehouse that lacks its catalog gets one, and no policy', async () => {
   expect(json.created.filter((file) => file.endsWith('.xml'))).toEqual([repo.file('warehouse/catalog.xml')]);
   expect(json.next).toEqual([
     `npx xml-cbac check --root ${repo.root}`,
-    `npx xml-cbac serve --root ${repo.root}`,
+    `npx xml-cbac serve --site --root ${repo.root}`,
   ]);
 });
 
 test('where other documents hold the place of the link, the next commands keep the flag', async () => {
   const { result } = await initialised({ 'x/a.xml': '<a/>' }, { 'xml-repo/documents/b.xml': '<b/>' });
-  expect(result.json.next).toContain('npx xml-cbac serve --documents library');
+  expect(result.json.next).toContain('npx xml-cbac serve --site --documents library');
 });
 
 test.each([

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { Fault } from '../../common/errors';
 import type { Meter } from '../../common/progress';
 import type { StoredFile } from '../../documents/folder';
@@ -11,10 +12,15 @@ export const SEVERITIES = {
   warehouse: 'fault',
   credentials: 'fault',
   'invalid-document': 'fault',
+  stylesheet: 'fault',
   'faulty-test': 'fault',
   'failed-test': 'fault',
   unchecked: 'warning',
   'no-topic': 'warning',
+  'open-fragment': 'warning',
+  'unused-schema': 'warning',
+  'unused-dtd': 'warning',
+  'idle-accept': 'warning',
   'unknown-property': 'warning',
   'weak-password': 'warning',
   'unknown-user': 'warning',
@@ -35,6 +41,8 @@ export interface Finding extends Fault {
   readonly kind: Kind;
   /** The id of the policy that it is about. */
   readonly policy?: string;
+  /** The same for findings of a kind that have one cause, where their hints do not show that. */
+  readonly cause?: string;
   /** Given on a failed test. */
   readonly expected?: string;
   readonly actual?: string;
@@ -53,6 +61,10 @@ export interface Library {
   readonly warehouse: Warehouse;
   readonly files: readonly Filed[];
   readonly progress: Meter;
+}
+
+export function fileOf({ settings }: Core, { diskPath }: StoredFile): string {
+  return join(settings.documents, diskPath);
 }
 
 export function about({ id, origin }: Policy, kind: Kind, message: string, hint: string): Finding {

@@ -1,14 +1,17 @@
 import { CbacError } from '../../common/errors';
 import type { Meter } from '../../common/progress';
 import type { Core } from '../../library/core';
-import { checkDocuments, fileDocuments } from './documents';
+import { checkDocuments, fileDocuments, findUnbound } from './documents';
 import { asFindings, SEVERITIES, type Finding, type Library } from './finding';
 import { checkIdlePolicies } from './idle-policies';
 import { checkLogouts } from './logout';
+import { checkNamedSchemas } from './named-schemas';
+import { checkOpenFragments } from './open-fragments';
 import { checkParts } from './parts';
 import { checkNamedUsers, checkPeople } from './people';
 import { runPolicyTests } from './policy-tests';
 import { checkSelfAsserted } from './self-asserted';
+import { checkAccepts, checkStylesheets } from './settings';
 import { sourceLines } from './source-lines';
 import { checkWriters } from './writers';
 
@@ -37,6 +40,17 @@ interface Options {
   readonly warn: (message: string) => void;
 }
 
+async function checkFiles(library: Library): Promise<Finding[]> {
+  const unbound = await findUnbound(library);
+  return [
+    ...(await checkDocuments(library, unbound)),
+    ...(await checkOpenFragments(library, unbound)),
+    ...(await checkNamedSchemas(library)),
+    ...(await checkStylesheets(library)),
+    ...checkAccepts(library),
+  ];
+}
+
 async function checkPolicies(library: Library): Promise<Finding[]> {
   const idle = checkIdlePolicies(library);
   // What is wrong with a policy that does nothing can wait until it does something.
@@ -48,7 +62,7 @@ async function checkPolicies(library: Library): Promise<Finding[]> {
     ...(await checkLogouts(library, active)),
     ...(await checkParts(library, active)),
     ...checkSelfAsserted(library, active),
-    ...checkWriters(library, active),
+    ...(await checkWriters(library, active)),
   ];
 }
 
@@ -66,7 +80,7 @@ async function checkAll(
   const { files, findings: unfiled } = await fileDocuments(core, warehouse, warn);
   const library = { core, warehouse, files, progress };
   const { people, findings: ofPeople } = await checkPeople(library);
-  const ofDocuments = await checkDocuments(library);
+  const ofDocuments = await checkFiles(library);
   const ofPolicies = await checkPolicies(library);
   const { tests, findings: ofTests } = await runPolicyTests(library);
   return {

@@ -1,17 +1,29 @@
 import type { CheckReport, Reported } from '../../analysis/check';
-import { counted } from '../../common/words';
+import { counted, figure } from '../../common/words';
+import { append } from '../../policy/ap-files';
 import { harmless, paint, placeOf, printPainted } from '../output';
 
-/** So that one unfiled folder does not bury everything else. */
-const MOST_UNFILED = 20;
+const MOST_EXAMPLES = 4;
 
-function linesOf(finding: Reported): string[] {
-  const { severity, kind, message, line, source, hint } = finding;
+/** Warnings of one kind and hint have one cause, unless they are about policies. Faults are kept apart unless they name one. */
+function causeOf({ severity, kind, cause, policy, hint }: Reported, at: number): string {
+  return `${kind} ${cause ?? (severity === 'fault' || policy !== undefined ? at : hint)}`;
+}
+
+/** The first in full, and then how many share its cause. */
+function linesOf(findings: readonly Reported[]): string[] {
+  const [first, ...others] = findings as [Reported, ...Reported[]];
+  const { severity, kind, message, line, source, hint } = first;
   const label = paint(severity === 'fault' ? 'red' : 'yellow', severity);
+  const examples = others.slice(0, MOST_EXAMPLES).map(placeOf).join(', ');
+  const rest = others.length > MOST_EXAMPLES ? ` and ${figure(others.length - MOST_EXAMPLES)} more` : '';
   return [
-    `${paint('bold', placeOf(finding))}: ${label}: ${harmless(message)} ${paint('dim', `[${kind}]`)}`,
+    `${paint('bold', placeOf(first))}: ${label}: ${harmless(message)} ${paint('dim', `[${kind}]`)}`,
     ...(source === undefined ? [] : [harmless(`  ${line} | ${source}`)]),
     harmless(`  hint: ${hint}`),
+    ...(others.length > 0
+      ? [harmless(`  ${figure(findings.length)} in all, with ${examples}${rest}. --json gives each in full.`)]
+      : []),
     '',
   ];
 }
@@ -31,14 +43,7 @@ function summaryOf({ ok, checked, findings }: CheckReport): string {
 }
 
 export function printReport(report: CheckReport): void {
-  let unfiled = 0;
-  const shown = report.findings.filter(({ kind }) => kind !== 'no-topic' || ++unfiled <= MOST_UNFILED);
-  const hidden = report.findings.length - shown.length;
-  printPainted([
-    ...shown.flatMap(linesOf),
-    ...(hidden > 0
-      ? [`Not shown: ${counted(hidden, 'more file')} with no topic. --json lists them.`, '']
-      : []),
-    summaryOf(report),
-  ]);
+  const byCause = new Map<string, Reported[]>();
+  report.findings.forEach((finding, at) => append(byCause, causeOf(finding, at), finding));
+  printPainted([...[...byCause.values()].flatMap(linesOf), summaryOf(report)]);
 }

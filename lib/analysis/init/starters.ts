@@ -1,5 +1,5 @@
 import { escapeAttribute, writeAttributes, XML_DECLARATION } from '../../common/markup';
-import { pathValue } from './catalog';
+import { pathValue } from '../survey/paths';
 
 export const STARTER_TYPES = `${XML_DECLARATION}<!-- The kinds of people. A type has the properties and the policies of the one that it extends. -->
 <credential-types version="1">

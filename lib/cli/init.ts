@@ -9,21 +9,17 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { quote } from '../../common/errors';
-import { isWithin } from '../../common/files';
-import { shellWord } from '../../common/shell';
-import { counted } from '../../common/words';
-import { DocumentFolder } from '../../documents/folder';
-import { settingsOf, type Settings } from '../../library/settings';
-import { editorSchemas, withSchemaLink } from '../../warehouse/editor-schemas';
-import { CATALOG_FILE, TYPES_FILE } from '../../warehouse/folder-store';
-import { WrongCall } from '../exit';
-import { filesUnder } from '../../documents/walk';
-import { globalsOf, optionsOf, requireDocuments, rootOf, type Globals } from '../open';
-import { noteWarning, note, placeOf, print, printJson, withExamples } from '../output';
-import { fitsXml, starterCatalog, starterTopics } from './catalog';
-import { surveyDtds } from './dtds';
-import { IGNORED, STARTER_TYPES, starterPolicies, starterTests } from './starters';
+import { proposeCatalog, type Proposal } from '../analysis/init';
+import { IGNORED, STARTER_TYPES, starterPolicies, starterTests } from '../analysis/init/starters';
+import { isWithin } from '../common/files';
+import { shellWord } from '../common/shell';
+import { Core } from '../library/core';
+import { settingsOf, type Settings } from '../library/settings';
+import { editorSchemas, withSchemaLink } from '../warehouse/editor-schemas';
+import { CATALOG_FILE, TYPES_FILE } from '../warehouse/folder-store';
+import { WrongCall } from './exit';
+import { globalsOf, optionsOf, requireDocuments, rootOf, type Globals } from './open';
+import { noteWarning, placeOf, print, printJson, progress, withExamples } from './output';
 
 /** Makes what is not there yet, and remembers which was which. */
 class Maker {
@@ -52,33 +48,33 @@ class Maker {
   }
 }
 
+async function proposalFor(settings: Settings, warehouse: string): Promise<Proposal> {
+  // Only its engine is wanted: there is no warehouse yet, and no directory need be asked.
+  const core = new Core({ ...settings, warehouse, users: warehouse }, true);
+  core.events.on('problem', () => undefined);
+  return proposeCatalog(core, { progress, warn: noteWarning }).finally(() => core.close());
+}
+
 /** Whether it wrote anything. Starter policies go only into an empty warehouse: elsewhere they could widen access. */
-async function writeWarehouse(maker: Maker, warehouse: string, documents: DocumentFolder): Promise<boolean> {
+async function writeWarehouse(maker: Maker, warehouse: string, settings: Settings): Promise<boolean> {
   const present = new Map(
     (existsSync(warehouse) ? readdirSync(warehouse) : []).map((name) => [name.toLowerCase(), name]),
   );
   const fileOf = (name: string): string => join(warehouse, present.get(name) ?? name);
+  // It comes before any writing: a run that is cut short in it can then be run again.
+  const proposal = present.has(CATALOG_FILE) ? undefined : await proposalFor(settings, warehouse);
   const wroteTypes = maker.file(fileOf(TYPES_FILE), withSchemaLink(STARTER_TYPES));
-  if (present.has(CATALOG_FILE)) {
+  if (wroteTypes || proposal)
+    for (const [path, content] of editorSchemas()) maker.file(join(warehouse, path), content);
+  if (!proposal) {
     maker.kept.push(fileOf(CATALOG_FILE));
     return wroteTypes;
   }
-  const files = filesUnder(documents, noteWarning);
-  const [topics, dtds] = [starterTopics(documents, files), await surveyDtds(documents, files)];
-  maker.file(fileOf(CATALOG_FILE), withSchemaLink(starterCatalog(topics, dtds)));
-  for (const [path, content] of editorSchemas()) maker.file(join(warehouse, path), content);
-  if (dtds.lost[0] !== undefined) {
-    note(
-      `warning: no DTD was found for ${counted(dtds.lost.length, 'document')}, such as ${quote(dtds.lost[0])}. See schema="none" in ${CATALOG_FILE}.`,
-    );
-  }
+  const { catalog, topic, sample } = proposal;
+  maker.file(fileOf(CATALOG_FILE), withSchemaLink(catalog));
   if (!wroteTypes || present.has('policies')) return true;
-  maker.file(
-    join(warehouse, 'policies', 'starter.xml'),
-    withSchemaLink(starterPolicies(topics[0]?.name ?? '*')),
-  );
-  const sample = files.find(({ path }) => /\.xml$/i.test(path) && fitsXml(path));
-  if (sample) maker.file(join(fileOf('tests'), 'starter.xml'), withSchemaLink(starterTests(sample.path)));
+  maker.file(join(warehouse, 'policies', 'starter.xml'), withSchemaLink(starterPolicies(topic)));
+  if (sample) maker.file(join(fileOf('tests'), 'starter.xml'), withSchemaLink(starterTests(sample)));
   return true;
 }
 
@@ -113,8 +109,7 @@ async function init(globals: Globals): Promise<void> {
   const warehouse = typeof settings.warehouse === 'string' ? settings.warehouse : join(root, 'warehouse');
 
   const maker = new Maker();
-  if (await writeWarehouse(maker, warehouse, new DocumentFolder(settings.documents)))
-    keepOutOfGit(maker, root, settings);
+  if (await writeWarehouse(maker, warehouse, settings)) keepOutOfGit(maker, root, settings);
   // The link spares every later command the flag, unless a config file would then name other documents.
   const linked =
     globals.documents !== undefined &&
@@ -127,7 +122,7 @@ async function init(globals: Globals): Promise<void> {
       ? ['user add reader1 --type reader']
       : []),
     'check',
-    'serve',
+    'serve --site',
   ]);
   if (globals.json) return printJson({ created, kept, next });
   print(

@@ -1,0 +1,88 @@
+import { isDtdFile, isSchemaFile } from '../../documents/kinds';
+import { append } from '../../policy/ap-files';
+import type { Document, Draft } from './draft';
+
+const OASIS = 'urn:oasis:names:tc:entity:xmlns:xml:catalog';
+const MOST_MODULES = 100;
+
+export const isOasisCatalog = ({ head }: Document): boolean => head.namespace === OASIS;
+
+/** Imports each sound OASIS catalog that no other leads to. */
+export async function importCatalogs(draft: Draft, documents: readonly Document[]): Promise<void> {
+  const depth = ({ target }: Document): number => target.path.split('/').length;
+  for (const one of documents.filter(isOasisCatalog).sort((a, b) => depth(a) - depth(b))) {
+    const { path } = one.target;
+    if (await draft.core.contents.isOasisCatalog(draft.catalog, path)) continue;
+    if ((await draft.validate(one, 'none')).failure) continue;
+    draft.imports.push(path);
+    await draft.load();
+  }
+}
+
+/** The DTD that a document names, if it is at hand. */
+export async function dtdOf({ finder }: Draft, { target, head }: Document): Promise<string | undefined> {
+  const { publicId, systemId } = head.doctype;
+  return systemId === undefined ? undefined : finder.resolve(target.path, { publicId, systemId });
+}
+
+/** Maps DOCTYPEs that lead nowhere, such as http URLs, to a local file of the same name. */
+export async function mapDtds(draft: Draft, documents: readonly Document[]): Promise<void> {
+  const seekers = new Map<string, Document[]>();
+  const taken = new Set<string | undefined>();
+  for (const one of documents) {
+    const { publicId, systemId } = one.head.doctype;
+    if (await dtdOf(draft, one)) taken.add(systemId).add(publicId);
+    else if (systemId) append(seekers, systemId, one);
+  }
+  for (const [systemId, some] of seekers) {
+    const file = draft.finder.namesake(
+      systemId,
+      some.map(({ target }) => target.path),
+    );
+    if (file === undefined || !isDtdFile(file)) continue;
+    // A mapping holds for every document, so it must not take an identifier that others already resolve.
+    if (!taken.has(systemId)) draft.mappings.push({ systemId, file });
+    else await mapByPublicId(draft, some, file, taken);
+  }
+  await draft.load();
+}
+
+/** For a relative name that is right beside the DTD, and leads nowhere from these documents. */
+async function mapByPublicId(
+  draft: Draft,
+  some: readonly Document[],
+  file: string,
+  taken: Set<string | undefined>,
+): Promise<void> {
+  for (const publicId of new Set(some.map(({ head }) => head.doctype.publicId))) {
+    if (publicId === undefined || draft.mappings.some((one) => one.publicId === publicId)) continue;
+    if (!taken.has(publicId) || (await allLeadTo(draft, publicId, file)))
+      draft.mappings.push({ publicId, file });
+  }
+}
+
+async function allLeadTo(draft: Draft, publicId: string, file: string): Promise<boolean> {
+  for (const { head, ...listed } of draft.files) {
+    if (head?.doctype.publicId === publicId && ((await dtdOf(draft, { ...listed, head })) ?? file) !== file)
+      return false;
+  }
+  return true;
+}
+
+/** Maps the modules and imports that a document's DTD or schema asks for in vain, as far as they are at hand. */
+export async function mapModules(
+  draft: Draft,
+  sample: Document,
+  rules: string,
+  schema?: string,
+): Promise<void> {
+  for (let count = 0; count < MOST_MODULES; count++) {
+    const systemId = (await draft.validate(sample, schema)).failure?.missing;
+    if (systemId === undefined || draft.mappings.some((one) => one.systemId === systemId)) return;
+    const file = draft.finder.namesake(systemId, [rules]);
+    // A URL's namesake may be the very driver that asks for it.
+    if (file === undefined || file === rules || !(isDtdFile(file) || isSchemaFile(file))) return;
+    draft.mappings.push({ systemId, file });
+    await draft.load();
+  }
+}
