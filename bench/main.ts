@@ -1,6 +1,7 @@
 import { cpus, totalmem, type } from 'node:os';
 import { parseArgs } from 'node:util';
 import { decisions } from './decisions';
+import { diffs } from './diff';
 import { firstViews } from './first-views';
 import { markdown, publish, type Findings } from './kit/report';
 import { growth } from './growth';
@@ -11,7 +12,7 @@ import { strategies } from './strategies';
 import { throughput } from './throughput';
 
 const EXPERIMENTS = new Map<string, (quick: boolean) => Promise<Findings>>(
-  Object.entries({ throughput, 'first-views': firstViews, decisions, growth, sizes, memory, paper, strategies }),
+  Object.entries({ throughput, 'first-views': firstViews, decisions, growth, diff: diffs, sizes, memory, paper, strategies }),
 );
 
 function machine(): Findings {
