@@ -25,6 +25,7 @@ export const SEVERITIES = {
   'weak-password': 'warning',
   'unknown-user': 'warning',
   'missing-document': 'warning',
+  'uncovered-instance': 'warning',
   'never-holds': 'warning',
   covered: 'warning',
   cancelled: 'warning',

@@ -4,6 +4,7 @@ import type { Core } from '../../library/core';
 import { checkDocuments, fileDocuments, findUnbound } from './documents';
 import { asFindings, SEVERITIES, type Finding, type Library } from './finding';
 import { checkIdlePolicies } from './idle-policies';
+import { checkInstances } from './instances';
 import { checkLogouts } from './logout';
 import { checkNamedSchemas } from './named-schemas';
 import { checkOpenFragments } from './open-fragments';
@@ -63,6 +64,7 @@ async function checkPolicies(library: Library): Promise<Finding[]> {
     ...(await checkParts(library, active)),
     ...checkSelfAsserted(library, active),
     ...(await checkWriters(library, active)),
+    ...(await checkInstances(library)),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { Mistake, Refusal } from '../../common/errors';
 import { LoginNeeded } from '../../library/visit';
 import { sendPage } from '../../http/page';
+import { publicUrl } from '../../http/proxies';
 import { networkOf } from '../../identity/throttle';
 import { addPerson } from '../../people/edits';
 import { GUEST_PREFIX, idUses, isReserved } from '../../people/ids';
@@ -141,7 +142,7 @@ export async function subscribe(call: SubscriptionCall): Promise<void> {
     ...{ id, open, own },
     title: open ? 'Welcome' : 'Your subscription is waiting',
     credential: claimView(claim),
-    onward: `${site.libraryUrl ?? urlTo(call, 'account')}?login`,
+    onward: `${site.libraryUrl ? publicUrl(call.req, site.libraryUrl) : urlTo(call, 'account')}?login`,
     narrow: true,
   });
 }
