@@ -13,6 +13,12 @@ beforeAll(async () => {
       host.use('/subscribe', subscriptionPages(cbac, { url: '/subscribe' }));
       host.use('/admin', adminConsole(cbac, { admins: ['secretary1'] }));
       host.get('/can', async (req, res) => res.json(await cbac.as(req).can('read', CLOSED)));
+      host.get('/text', (req, res) =>
+        cbac
+          .as(req)
+          .read(CLOSED)
+          .catch(({ headers }) => res.json(headers)),
+      );
       host.get('/own', cbac.protect('read', CLOSED), (req, res) => res.send('own'));
     },
   });
@@ -70,6 +76,7 @@ test('programs keep Basic, which comes before the cookie, and no browser is prom
   await app.get(CLOSED, 'secretary1').set('Cookie', cookie).expect(403);
   for (const headers of [{ 'Sec-Fetch-Dest': 'style' }, { Accept: 'image/webp,*/*' }])
     await app.get(CLOSED).set(headers).expect(401).expect('WWW-Authenticate', 'Bearer');
+  await app.page('/text').expect({ 'WWW-Authenticate': 'Bearer' });
 });
 
 test('a wrong login keeps the name, as text, and sets nothing', async () => {
