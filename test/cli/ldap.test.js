@@ -2,7 +2,6 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { ldapDirectory, ldapWarehouse } = require('xml-cbac/ldap');
 const opening = require('../../dist/cli/open');
-const settings = require('../../dist/library/settings');
 const { PROJECT } = require('../helpers/docs');
 const { repository, temporaryFolder } = require('../helpers/repository');
 const { describeLdap, slapd, SUFFIX } = require('../helpers/slapd');
@@ -28,11 +27,11 @@ function configOf(options) {
 
 /** Runs commands in this process, with these stores as if --config had given them: Jest cannot import a module. */
 function withStores(root, stores) {
-  const { settingsOf } = settings;
   return (...args) => {
     jest.spyOn(opening, 'optionsOf').mockResolvedValue({ root, ...stores });
-    jest.spyOn(settings, 'settingsOf').mockImplementation(() => settingsOf({ root, ...stores }));
-    return runInProcess(args, '').finally(() => jest.restoreAllMocks());
+    return runInProcess([...args, '--root', root], { input: '', options: stores }).finally(() =>
+      jest.restoreAllMocks(),
+    );
   };
 }
 

@@ -117,13 +117,13 @@ test.each([
   [['--documents', '~/none'], 'no documents folder'],
   [['--admin', 'secretary1'], '--admin needs --site'],
 ])('%j is a wrong call', async (flags, said) => {
-  const result = await runInProcess(argsFor(repository(), flags), '');
+  const result = await runInProcess(argsFor(repository(), flags), { input: '' });
   expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(said) });
 });
 
 test('a port in use is named', async () => {
   const { port } = await listen(() => undefined);
-  const result = await runInProcess(argsFor(repository(), ['--port', String(port)]), '');
+  const result = await runInProcess(argsFor(repository(), ['--port', String(port)]), { input: '' });
   expect(result).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(`port ${port} of 127.0.0.1: it is in use`),
