@@ -12,7 +12,17 @@ import { strategies } from './strategies';
 import { throughput } from './throughput';
 
 const EXPERIMENTS = new Map<string, (quick: boolean) => Promise<Findings>>(
-  Object.entries({ throughput, 'first-views': firstViews, decisions, growth, diff: diffs, sizes, memory, paper, strategies }),
+  Object.entries({
+    throughput,
+    'first-views': firstViews,
+    decisions,
+    growth,
+    diff: diffs,
+    sizes,
+    memory,
+    paper,
+    strategies,
+  }),
 );
 
 function machine(): Findings {
