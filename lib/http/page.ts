@@ -84,8 +84,8 @@ interface Answering {
   readonly res: Response;
 }
 
-/** Sets a page's headers, and gives its text. `content` is a Mustache template, which escapes every value. */
-export function pageOf({ core, req, res }: Answering, content: string, view: PageView, look = PLAIN): string {
+/** Sets a page's headers, and gives what the layout shows around every page. */
+export function frameOf({ core, req, res }: Answering, view: PageView, look = PLAIN): object {
   const known = surroundings.get(res) ?? {};
   const user = view.user === undefined ? known.user : view.user;
   const home = known.home === undefined ? `${mountOf(req)}/` : publicUrl(req, known.home);
@@ -101,7 +101,16 @@ export function pageOf({ core, req, res }: Answering, content: string, view: Pag
   res.setHeader('Content-Security-Policy', look.policy);
   // Under a host's "no-referrer", a browser would post our own forms with "Origin: null".
   res.setHeader('Referrer-Policy', 'same-origin');
+  return frame;
+}
+
+/** `content` is a Mustache template, which escapes every value that it is given. */
+export function fill(content: string, view: PageView, frame: object): string {
   return Mustache.render(LAYOUT, { ...view, ...frame }, { content }, RENDERING);
+}
+
+export function pageOf(answering: Answering, content: string, view: PageView, look?: Look): string {
+  return fill(content, view, frameOf(answering, view, look));
 }
 
 export function sendPage(answering: Answering, content: string, view: PageView, look?: Look): void {
