@@ -1,11 +1,10 @@
 import { quote, Refusal } from '../../common/errors';
-import { viewOf } from '../../documents/views';
 import { rule, ruleOnStored, type Ruling } from '../../library/rule';
 import { ANYONE } from '../../policy/credential-types';
 import { ANONYMOUS } from '../../policy/credentials';
-import { decide } from '../../policy/decide';
 import { bindPart } from '../../policy/parts';
 import type { Mode, Policy } from '../../policy/policies';
+import { reaches, rightsBehind } from '../diff/reach';
 import { about, type Finding, type Library } from './finding';
 import { fewOfEach, indexByObject, indexByPlace, withNewFiles, type Place } from './places';
 import { applies, fails, findExample } from './search';
@@ -22,7 +21,7 @@ interface Trial {
   readonly mode: Mode;
 }
 
-/** Whether the anonymous ruling shows something that the part deny takes from its subject. */
+/** Whether the anonymous ruling reaches something that the part deny takes from its subject. */
 async function showsPart(
   { library, deny, place }: Trial,
   seen: Ruling,
@@ -32,18 +31,12 @@ async function showsPart(
   if (!deny.part || !seen.request || target.kind !== 'file' || !xml) return false;
   const xpaths = bindPart(deny.part, subject.facts.subject, subject.credential);
   if (!xpaths) return true;
-  const { apFiles, catalog } = library.warehouse;
-  const { entry: whole, parts } = decide(apFiles, seen.request);
-  const rules = parts.map((part) => ({
-    allow: part.entry.policy.effect === 'allow',
-    xpaths: part.xpaths ?? [],
-  }));
-  const view = await viewOf(
-    library.core.contents,
-    { target, catalog, filing },
-    { whole: Boolean(whole), rules: [...rules, { allow: false, xpaths }] },
+  const { warehouse, core } = library;
+  const rights = rightsBehind(warehouse, seen);
+  return (
+    rights !== undefined &&
+    reaches(core.contents, { target, catalog: warehouse.catalog, filing }, rights, xpaths)
   );
-  return view.outcome !== seen.outcome || view.body?.etag !== seen.view?.etag;
 }
 
 /** The allow by which an anonymous request gets what the deny refuses, shown by making that request. */

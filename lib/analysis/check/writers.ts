@@ -3,6 +3,7 @@ import type { DocumentProperty } from '../../policy/catalog';
 import type { Mode, Policy } from '../../policy/policies';
 import { setsRules } from '../../policy/rule-files';
 import { about, type Finding, type Library } from './finding';
+import { bearingOn } from './parts';
 import { fewOfEach, indexByObject, indexByPlace, withNewFiles, type Place } from './places';
 import { applies, fails, findExample } from './search';
 import type { Actor, Viewpoint } from './variables';
@@ -13,7 +14,7 @@ interface Trial {
   readonly resting: Policy;
   readonly property: DocumentProperty;
   readonly place: Place;
-  /** All the policies that lie there. */
+  /** The policies that lie there, and on the property's nodes. */
   readonly there: readonly Policy[];
 }
 
@@ -43,7 +44,7 @@ function canChange({ library, resting, property, place, there }: Trial, writing:
   const goals = [
     applies(resting, on('deciding for')),
     fails(resting, on('deciding against')),
-    // A write is judged on both versions, and needs a whole read of the stored one.
+    // A write is judged on both versions, and needs a read of the stored one.
     ...between.flatMap((one) => [
       applies(writing, one),
       ...theirs('deny', 'write').map((deny) => fails(deny, one)),
@@ -51,9 +52,8 @@ function canChange({ library, resting, property, place, there }: Trial, writing:
     ...theirs('deny', 'read').map((deny) => fails(deny, on('stored'))),
   ];
   const terms = { types: library.warehouse.types, today: library.core.clock.today() };
-  return theirs('allow', 'read').some(
-    (reading) =>
-      !reading.part && findExample(terms, [...goals, applies(reading, on('stored'))], { property, between }),
+  return theirs('allow', 'read').some((reading) =>
+    findExample(terms, [...goals, applies(reading, on('stored'))], { property, between }),
   );
 }
 
@@ -78,18 +78,26 @@ function findingAt(trial: Trial): Finding | undefined {
 }
 
 /** Writers who can change a content property that their own access rests on. */
-export function checkWriters(library: Library, policies: readonly Policy[]): Finding[] {
+export async function checkWriters(library: Library, policies: readonly Policy[]): Promise<Finding[]> {
   const selecting = withNewFiles(library).filter(({ xml, filing }) => xml && filing.selected.length > 0);
   const placesOf = indexByObject(fewOfEach(library, selecting, 1));
   const policiesAt = indexByPlace(library.warehouse.policies);
-  return policies.flatMap((resting) => {
+  const known = new Map<string, Policy[]>();
+  const firstFinding = async (resting: Policy): Promise<Finding | undefined> => {
     const slots = resting.condition?.documentSlots ?? [];
     for (const place of slots.length > 0 ? placesOf(resting) : []) {
       for (const property of place.filing.selected.filter(({ slot }) => slots.includes(slot))) {
-        const finding = findingAt({ library, resting, property, place, there: policiesAt(place) });
+        const key = `${property.slot} ${place.target.path}`;
+        const there =
+          known.get(key) ?? (await bearingOn(library, place, property.select ?? '', policiesAt(place)));
+        known.set(key, there);
+        const finding = findingAt({ library, resting, property, place, there });
         if (finding) return finding;
       }
     }
-    return [];
-  });
+    return undefined;
+  };
+  const findings: (Finding | undefined)[] = [];
+  for (const resting of policies) findings.push(await firstFinding(resting));
+  return findings.filter((one) => one !== undefined);
 }

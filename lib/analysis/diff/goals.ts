@@ -1,7 +1,6 @@
 import { compileCondition, type Condition } from '../../policy/conditions/compile';
 import type { CredentialType } from '../../policy/credential-types';
 import type { Mode, Policy } from '../../policy/policies';
-import { setsRules } from '../../policy/rule-files';
 import { applies, fails, type Goal } from '../check/search';
 import type { Actor, Viewpoint } from '../check/variables';
 import { both, otherThan, type Both, type Comparison, type Side } from './comparison';
@@ -73,9 +72,7 @@ export class Goals {
   }
 
   #of(side: Side, effect: Policy['effect'], mode: Mode): Policy[] {
-    const { catalog } = this.comparison.warehouses[side];
-    const specificOnly =
-      effect === 'allow' && mode === 'write' && this.shelf && setsRules(catalog, this.shelf.files[0].path);
+    const specificOnly = effect === 'allow' && mode === 'write' && this.shelf?.specificOnly[side];
     return this.#policies[side].filter(
       (one) => one.effect === effect && one.modes.includes(mode) && (one.document ?? !specificOnly),
     );

@@ -2,8 +2,16 @@ import { LRUCache } from 'lru-cache';
 import { hear } from '../../library/rule';
 import type { Visit } from '../../library/visit';
 import { MODES, type Policy } from '../../policy/policies';
-import type { Values } from '../../policy/properties';
-import { both, breathe, SIDES, signatureOf, visitsOf, type Both, type Comparison } from './comparison';
+import {
+  both,
+  breathe,
+  SIDES,
+  signatureOf,
+  visitsOf,
+  type Both,
+  type Comparison,
+  type Side,
+} from './comparison';
 import { isRetyped, mayApply, type Group } from './people';
 import type { Shelf } from './shelves';
 
@@ -60,11 +68,15 @@ export class Parties {
   }
 
   /** Equal texts give equal rulings on a file. One with no bracket gives the same on all of a shelf. */
-  #textOf(visit: Visit, { files, layers }: Shelf, values: Values | undefined): string {
+  #textOf(visit: Visit, { files, layers, values, specificOnly }: Shelf, side: Side): string {
     let text = '';
     for (const mode of MODES) {
       if (mode === 'write' && !layers.some(({ writes }) => writes)) break;
-      const { verdict, entry, parts = [] } = hear(visit, mode, files[0].path, values)?.decision ?? {};
+      const {
+        verdict,
+        entry,
+        parts = [],
+      } = hear(visit, mode, files[0].path, values[side], specificOnly[side])?.decision ?? {};
       text += `${verdict} ${entry && this.#numberOf(entry.policy)} `;
       if (parts.length > 0)
         text += JSON.stringify(parts.map((one) => [this.#numberOf(one.entry.policy), one.xpaths]));
@@ -79,7 +91,7 @@ export class Parties {
     if (edited.length === 0 && !refiled && !isRetyped(group[0])) return null;
     // A hearing knows nothing of a work's other files, nor of content that could not be read.
     if (inWork || !(values[0] ?? values[1])) return { key: group, visits, edited, byContent: true };
-    const [before, after] = both((side) => this.#textOf(visits[side], shelf, values[side]));
+    const [before, after] = both((side) => this.#textOf(visits[side], shelf, side));
     if (before === after && !refiled) return null;
     const key = `${before}|${after}|${edited.map((policy) => this.#numberOf(policy)).join()}`;
     return { key, visits, edited, byContent: key.includes('[') };

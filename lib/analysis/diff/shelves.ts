@@ -1,5 +1,4 @@
-import { readdir } from 'node:fs/promises';
-import { hasCode, quote, Refusal } from '../../common/errors';
+import { Refusal } from '../../common/errors';
 import { FileChanged, type Target } from '../../documents/folder';
 import { append } from '../../policy/ap-files';
 import { topicSearch, type Filing } from '../../policy/catalog';
@@ -11,6 +10,7 @@ import { worksOf } from '../../policy/works';
 import { both, breathe, mapFew, grouped, SIDES, unmatched } from './comparison';
 import type { Both, Comparison, Side } from './comparison';
 import { Distinctions, textOf } from './distinctions';
+import { placesOf } from './places';
 
 /** Some policies that lie on a file, from each warehouse. */
 export interface Layer {
@@ -37,45 +37,10 @@ export interface Shelf {
   /** Whether the catalogs differ in something that these policies rest on. */
   readonly refiled: boolean;
   readonly inWork: boolean;
+  /** Whether the files set rules for others, so that general allows do not let anyone write them. */
+  readonly specificOnly: Both<boolean>;
   /** Equal for shelves that only their specific policies tell apart. */
   readonly likeness: string;
-}
-
-async function* filesIn(comparison: Comparison, folder: Target | undefined): AsyncGenerator<Target> {
-  if (folder?.kind !== 'folder') return;
-  const names = await readdir(folder.file).catch((error: unknown) => {
-    if (!hasCode(error, 'EACCES', 'EPERM', 'ENOENT')) throw error;
-    comparison.warn(`the folder ${quote(folder.file)} cannot be read, and is passed over.`);
-    return [];
-  });
-  for (const name of names.sort()) {
-    const diskPath = folder.diskPath === '' ? name : `${folder.diskPath}/${name}`;
-    const child = comparison.core.documents.locate(diskPath);
-    await breathe(comparison);
-    if (child?.diskPath !== diskPath) continue;
-    if (child.kind === 'file') yield child;
-    else yield* filesIn(comparison, child);
-  }
-}
-
-/** The stored files, then a new one at each entry of the catalogs, and at each document that a policy names. */
-async function* placesOf(comparison: Comparison): AsyncGenerator<Target> {
-  const { core, warehouses } = comparison;
-  const stored = new Set<string>();
-  for await (const file of filesIn(comparison, core.documents.locate(''))) {
-    stored.add(file.path);
-    yield file;
-  }
-  const paths = warehouses.flatMap(({ catalog, policies }) => [
-    ...Array.from(catalog.folders.keys(), (folder) => `${folder}/new.xml`),
-    ...catalog.documents.keys(),
-    ...policies.flatMap(({ document }) => document?.path ?? []),
-  ]);
-  for (const path of new Set(paths)) {
-    const target = stored.has(path) ? undefined : core.documents.locate(path);
-    if (target?.kind === 'missing') yield target;
-    await breathe(comparison);
-  }
 }
 
 class Shelver {
@@ -119,21 +84,28 @@ class Shelver {
     const works = worksOf(catalog, path).map(({ document }) => document);
     // In a work, the policies of other files are tried on this one's content, and the other way round.
     const inWork = works.length > 0 || catalog.works.has(path);
-    const read = [...catalog.properties.values()].filter(({ name }) =>
-      layers.some(({ reads }) => reads.literals.has(`document.${name}`)),
+    const read = [...catalog.properties.values()].filter(
+      ({ name }) => inWork || layers.some(({ reads }) => reads.literals.has(`document.${name}`)),
     );
     const selected = filing.selected.filter(({ slot }) => read.some((one) => one.slot === slot));
     const parsed = inWork || selected.length > 0 || layers.some(({ hasParts }) => hasParts);
     return JSON.stringify([
-      [setsRules(catalog, path), catalog.imports, works],
+      works,
       read.map(({ name, kind, slot }) => [name, kind, textOf(filing.values.exact[slot])]),
       selected,
       parsed && this.comparison.core.contents.readingKey(catalog, filing, path),
     ]);
   }
 
+  async #setsRules(side: Side, path: string): Promise<boolean> {
+    const { core, warehouses, waiter } = this.comparison;
+    const { catalog } = warehouses[side];
+    if (setsRules(catalog, path)) return true;
+    return catalog.imports.length > 0 && core.contents.isOasisCatalog(catalog, path, waiter);
+  }
+
   /** A shelf for one file, and a key that is equal where shelves can be joined. */
-  shelve(file: Target): { shelf: Shelf; key: string } {
+  async shelve(file: Target): Promise<{ shelf: Shelf; key: string }> {
     const { path, kind } = file;
     const catalogs = both((side) => this.comparison.warehouses[side].catalog);
     const filings = both((side) => topicSearch(catalogs[side], path));
@@ -143,7 +115,10 @@ class Shelver {
     const named = SIDES.some((side) => this.#byObject[side].has(own[side][0] ?? ''));
     const specific = named ? [this.#layer(`/${path}`, own)] : [];
     const layers = [general, ...specific] as const;
-    const filedAs = both((side) => this.#filedAs(side, file, filings[side], layers));
+    const specificOnly = [await this.#setsRules(0, path), await this.#setsRules(1, path)] as const;
+    const filedAs = both(
+      (side) => String(specificOnly[side]) + this.#filedAs(side, file, filings[side], layers),
+    );
     const inWork = catalogs.some((catalog) => catalog.works.has(path) || worksOf(catalog, path).length > 0);
     const values = both((side) => filings[side]?.values);
     const likeness = JSON.stringify([wider, filedAs]);
@@ -156,6 +131,7 @@ class Shelver {
         layers,
         refiled: filedAs[0] !== filedAs[1],
         inWork,
+        specificOnly,
         likeness,
       },
       key: `${kind} ${inWork || named ? path : ''}\0${likeness}`,
@@ -235,7 +211,7 @@ export async function shelvesOf(comparison: Comparison, all: boolean): Promise<S
   await shelver.index();
   const joined = new Map<string, Shelf>();
   for await (const file of placesOf(comparison)) {
-    const { shelf, key } = shelver.shelve(file);
+    const { shelf, key } = await shelver.shelve(file);
     const known = joined.get(key);
     if (known) (known.files as unknown as Target[]).push(file);
     else joined.set(key, shelf);

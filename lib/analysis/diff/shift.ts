@@ -1,15 +1,15 @@
 import { Refusal } from '../../common/errors';
-import type { Cataloged } from '../../documents/contents';
+import type { Cataloged, Contents } from '../../documents/contents';
 import { FileChanged, type Target } from '../../documents/folder';
 import type { View } from '../../documents/jobs';
 import { viewOf, type ViewRequest } from '../../documents/views';
 import type { Core } from '../../library/core';
-import { rightsOf, rule, type Ruling } from '../../library/rule';
+import { rule, type Ruling } from '../../library/rule';
 import type { Visit } from '../../library/visit';
-import { decide } from '../../policy/decide';
 import type { Policy } from '../../policy/policies';
 import type { Mode, Outcome } from '../../types';
 import { rulingOn } from '../access';
+import { isSameView, lessened, reaches, rightsBehind } from './reach';
 import { both, otherThan, SIDES, type Both, type Side } from './comparison';
 
 export type Direction = 'gain' | 'loss';
@@ -29,48 +29,47 @@ export interface Shift {
 
 const RANKS: Readonly<Record<Outcome, number>> = { denied: 0, partial: 1, granted: 2 };
 
-function isSame(a: View['body'], b: View['body']): boolean {
-  return a && b ? Buffer.compare(a.bytes, b.bytes) === 0 : a === b;
+interface Reach {
+  readonly document: Cataloged;
+  readonly rights: ViewRequest;
 }
 
-/** Whether `these` reach a node that `those` do not: one that they do not allow, or one that they deny. */
+/** Whether one side reaches a node that the other does not allow, or one that it denies. */
 async function exceeds(
-  core: Core,
-  document: Cataloged,
-  these: ViewRequest,
-  those: ViewRequest,
+  contents: Contents,
+  { document, rights }: Reach,
+  other: ViewRequest,
 ): Promise<boolean> {
-  const less = (allow: boolean): Promise<View> => {
-    const taken = those.rules.filter((one) => one.allow === allow).map((one) => ({ ...one, allow: false }));
-    const without = [...(these.without ?? []), ...(allow ? [] : (those.without ?? []))];
-    return viewOf(core.contents, document, { ...these, rules: [...these.rules, ...taken], without });
-  };
-  if (!those.whole && (await less(true)).outcome !== 'denied') return true;
-  const [all, rest] = [await viewOf(core.contents, document, these), await less(false)];
-  return all.outcome !== rest.outcome || !isSame(all.body, rest.body);
+  const xpathsOf = (allow: boolean): string[] =>
+    other.rules.flatMap((one) => (one.allow === allow ? one.xpaths : []));
+  const beyond = other.whole ? undefined : await viewOf(contents, document, lessened(rights, xpathsOf(true)));
+  return (
+    (beyond && beyond.outcome !== 'denied') ||
+    reaches(contents, document, rights, xpathsOf(false), other.without)
+  );
 }
 
 /** The sides that reach something which the other does not; nothing if that cannot be told. */
 async function widerSides(
-  core: Core,
+  { contents }: Core,
   visits: Both<Visit>,
   target: Target,
   rulings: Both<Ruling>,
 ): Promise<Side[] | undefined> {
-  const [before, after] = both((side) => {
-    const { filing, request, rights } = rulings[side];
-    const { warehouse, waiter } = visits[side];
-    const recipe = rights ?? (request && rightsOf(decide(warehouse.apFiles, request)));
-    if (!filing || !recipe || target.kind !== 'file') return undefined;
-    const key = core.contents.readingKey(warehouse.catalog, filing, target.path);
-    return { recipe, key, document: { target, catalog: warehouse.catalog, filing, waiter } };
+  const [before, after] = both((side): Reach | undefined => {
+    const [{ filing }, { warehouse, waiter }] = [rulings[side], visits[side]];
+    const rights = rightsBehind(warehouse, rulings[side]);
+    if (!filing || !rights || target.kind !== 'file') return undefined;
+    return { rights, document: { target, catalog: warehouse.catalog, filing, waiter } };
   });
   if (!before || !after) return undefined;
-  if (before.key === after.key && JSON.stringify(before.recipe) === JSON.stringify(after.recipe)) return [];
   try {
+    // Under another catalog, it may be another document.
+    const view = ({ document }: Reach): Promise<View> => viewOf(contents, document, before.rights);
+    if (!isSameView(await view(before), await view(after))) return undefined;
     const wider = [
-      await exceeds(core, before.document, before.recipe, after.recipe),
-      await exceeds(core, after.document, after.recipe, before.recipe),
+      await exceeds(contents, before, after.rights),
+      await exceeds(contents, after, before.rights),
     ];
     return SIDES.filter((side) => wider[side]);
   } catch (error) {
@@ -89,7 +88,8 @@ async function sidesWithMore(
   const ranks = both((side) => RANKS[rulings[side].outcome]);
   if (ranks[0] !== RANKS.partial || ranks[1] !== RANKS.partial)
     return SIDES.filter((side) => ranks[side] > ranks[otherThan(side)]);
-  if (mode === 'read' && isSame(rulings[0].view, rulings[1].view)) return [];
+  const views = both((side) => ({ outcome: rulings[side].outcome, body: rulings[side].view }));
+  if (mode === 'read' && isSameView(...views)) return [];
   const sides = await widerSides(core, visits, target, rulings);
   // Views that differ in a way that rights do not explain count as both.
   if (!sides || (sides.length === 0 && mode === 'read')) return SIDES;

@@ -19,4 +19,5 @@ export const ATTRIBUTES = {
   'topic/document': ['id', 'path', 'schema', 'root', 'stylesheet'],
   'policies/allow': POLICY,
   'policies/deny': POLICY,
+  'tests/expect': ['user', 'mode', 'path', 'outcome', 'date', 'ip', 'description'],
 } as const;
