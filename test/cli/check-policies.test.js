@@ -3,6 +3,7 @@ const { allow, check, deny, DOCUMENTS, finding } = require('./policy-cases');
 const when = (condition, type = 'student') => [allow('p', type, { when: condition })];
 const PHYSICS = { when: "subject.department = 'physics'" };
 const CAMPUS = "request.ip within ('10.0.0.0/8')";
+const [ABOVE, BELOW, INSTANCES] = [{ topic: 'above' }, { topic: 'below' }, { instances: 'below/a.dtd' }];
 const WRITE = { mode: 'read write' };
 
 finding(
@@ -19,6 +20,7 @@ finding(
   },
   {
     'one value in two cases': when("subject.department = 'physics' and subject.department = 'PHYSICS'"),
+    'a topic whose entries are all in one that extends it': [allow('p', 'student', ABOVE)],
     'the declared most': when('subject.semester >= 8'),
     'a decimal between two integers': when('subject.fee > 1 and subject.fee < 2', 'applicant'),
     'a second credential': when('subject is secretary'),
@@ -44,6 +46,9 @@ finding(
       allow('p', 'student', { document: 'open/a.xml', part: '//title' }),
       allow('q', 'student'),
     ],
+    'a topic that it extends': [allow('p', 'student', BELOW), allow('q', 'student', ABOVE)],
+    'the topic of all its instances': [allow('p', 'student', INSTANCES), allow('q', 'student', ABOVE)],
+    'an instance': [allow('p', 'student', { document: 'below/all/a.xml' }), allow('q', 'student', INSTANCES)],
     'a deny under a deny': [deny('p', 'student', { user: 'student1' }), deny('q', 'member')],
   },
   {
@@ -55,6 +60,13 @@ finding(
     'a value that may be absent': [
       allow('p', 'student'),
       allow('q', 'member', { when: "subject.department = 'a' or subject.department != 'a'" }),
+    ],
+    'instances beside another topic': [allow('p', 'student', INSTANCES), allow('q', 'student')],
+    'dates that differ only for a month or a year': [
+      deny('p', 'student', {
+        when: "has document.embargo and document.embargo < '2016-03-01' and document.embargo > '2016-09-01'",
+      }),
+      deny('q', 'student', { when: "not (has document.embargo and document.embargo >= '2016-01-01')" }),
     ],
     'a whole beside a part': [allow('p', 'student'), allow('q', 'member', { part: '//title' })],
     'the specific allow that a DTD needs': [
@@ -102,6 +114,14 @@ finding(
       deny('p', 'student', { when: 'has document.embargo and document.embargo > request.date' }),
       PUBLIC,
     ],
+    'a deny on instances, in a topic below a public one': [
+      deny('p', 'student', INSTANCES),
+      allow('q', 'anyone', ABOVE),
+    ],
+    'a part that anyone may write': [
+      deny('p', 'student', { mode: 'write', part: '//grade' }),
+      allow('q', 'anyone', { ...WRITE, part: '//row' }),
+    ],
     'a public drop box': [deny('p', 'student', { mode: 'write' }), allow('q', 'anyone', { mode: 'write' })],
   },
   {
@@ -123,6 +143,10 @@ finding(
     'a part that is not public': [
       deny('p', 'student', { part: '//grade' }),
       allow('q', 'anyone', { part: '//title' }),
+    ],
+    'a part that is not open to writing': [
+      deny('p', 'student', { mode: 'write', part: '//grade' }),
+      allow('q', 'anyone', { ...WRITE, part: '//title' }),
     ],
     'another mode': [deny('p', 'student', { mode: 'write' }), PUBLIC],
   },
@@ -176,6 +200,15 @@ finding(
   'writable-property',
   {
     'authors who can add authors': [allow('p', 'student', { ...WRITE, ...AUTHORS })],
+    'a write part that holds it': [
+      deny('p', 'anyone', { when: EMBARGO }),
+      allow('q', 'student', { ...WRITE, part: '/a/@embargo' }),
+    ],
+    'writers from whom only another part is hidden': [
+      deny('p', 'anyone', { when: EMBARGO }),
+      allow('q', 'student', WRITE),
+      deny('r', 'student', { ...WRITE, part: '//grade' }),
+    ],
     'writers who can set their embargo': [
       deny('p', 'anyone', { when: EMBARGO }),
       allow('q', 'student', WRITE),
@@ -186,6 +219,15 @@ finding(
       allow('p', 'student', { ...WRITE, when: 'subject.id = document.owner' }),
     ],
     'values that the catalog gives': [allow('p', 'student', { ...WRITE, ...AUTHORS, topic: 'mixed' })],
+    'a write part beside it': [
+      deny('p', 'anyone', { when: EMBARGO }),
+      allow('q', 'student', { ...WRITE, part: '//grade' }),
+    ],
+    'a write deny that protects it': [
+      deny('p', 'anyone', { when: EMBARGO }),
+      allow('q', 'student', WRITE),
+      deny('r', 'student', { mode: 'write', part: '/a/@embargo' }),
+    ],
     'writers of another type': [allow('p', 'student', AUTHORS), allow('q', 'secretary', WRITE)],
     'writers whom the deny excepts': [
       deny('p', 'anyone', { when: `${EMBARGO} and not subject is secretary` }),
@@ -206,3 +248,10 @@ finding(
   },
   { 'an id on record': [deny('p', undefined, { user: 'student1' })] },
 );
+
+test('a document that names a schema and is no instance of it is a warning, where a policy lies on its instances', async () => {
+  const documents = { ...DOCUMENTS, 'open/b.xml': '<!DOCTYPE a SYSTEM "../0below/a.dtd"><a/>' };
+  documents['below/all/b.xml'] = '<!DOCTYPE a SYSTEM "../a.dtd"><a/>';
+  const found = async (object) => (await check([[deny('p', 'student', object)]], documents))[0];
+  expect([await found(INSTANCES), await found(BELOW)]).toEqual([['uncovered-instance p'], []]);
+});

@@ -2,7 +2,7 @@ const { repository, TYPES } = require('../helpers/repository');
 const { cli } = require('./bin');
 
 const policy = (effect) => (id, type, given) => {
-  const object = given?.document ? {} : { topic: 'open' };
+  const object = given?.document || given?.instances ? {} : { topic: 'open' };
   const attributes = Object.entries({ id, type, mode: 'read', ...object, ...given }).filter(
     ([, value]) => value,
   );
@@ -21,16 +21,22 @@ const PROPERTIES = `
 const topicsOf = (n) => `
   <topic name="${n}open"><folder path="${n}open"/></topic>
   <topic name="${n}mixed"><folder path="${n}mixed"><owner>student1</owner><authors>student1</authors></folder></topic>
-  <topic name="${n}spare"/>`;
+  <topic name="${n}spare"/>
+  <topic name="${n}above"/>
+  <topic name="${n}below" extends="${n}above" schema="${n}below/a.dtd"><folder path="${n}below/all"/></topic>
+  <topic name="${n}rules"><folder path="${n}below"/></topic>`;
 const DOCUMENTS = {
   'open/a.xml': '<a embargo="2090-01-01"><title/><row by="student9"><grade/></row></a>',
   'mixed/a.xml': '<a><grade/><note/></a>',
   'mixed/a.dtd': '<!ELEMENT a ANY>',
+  'below/a.dtd': '<!ELEMENT a ANY>',
+  'below/all/a.xml': '<a/>',
 };
 
 /** Checks lists of policies in one run: each has its number before its ids, topics and paths. */
 async function check(cases, documents = DOCUMENTS) {
-  const numbered = (policies, n) => policies.join('\n').replace(/ (id|topic|document)="(?!\*)/g, `$&${n}`);
+  const numbered = (policies, n) =>
+    policies.join('\n').replace(/ (id|topic|document|instances)="(?!\*)/g, `$&${n}`);
   const copies = cases.flatMap((_, n) => Object.entries(documents).map(([path, text]) => [n + path, text]));
   const repo = repository({
     types: TYPES + MORE_TYPES,

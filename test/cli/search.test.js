@@ -21,7 +21,10 @@ const type = typeOf(
 );
 const secretary = typeOf('secretary', new Map());
 const types = new Map([ANYONE, type, secretary].map((one) => [one.name, one]));
-const documentProperties = byName([{ name: 'until', kind: 'date', select: '/a' }, { name: 'owner' }]);
+const documentProperties = byName([
+  { name: 'until', kind: 'date', select: '/a', selectable: true },
+  { name: 'owner' },
+]);
 const viewpoint = { actor: { label: '', type }, version: {} };
 
 const one = fc.constantFrom;
@@ -58,7 +61,10 @@ const situation = fc
       optional(one(-9, 1, 1.5, 2, 2.2, 2.5, 3, 4, 9)),
       fc.array(text, { maxLength: 4 }),
     ),
-    document: fc.tuple(fc.oneof(date, one(null, undefined)), optional(text)),
+    document: fc.tuple(
+      fc.oneof(date, one(null, undefined), one('2089', '2089-12', '2090', '2090-01')),
+      optional(text),
+    ),
     ip: optional(one('10.0.0.0', '10.0.0.1', '10.200.0.1', '11.0.0.1', 'fd00::1').map(parseAddress)),
     others: one([], [{ type: secretary }]),
     ...{ id: text, date },

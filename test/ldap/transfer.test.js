@@ -1,6 +1,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { ldapWarehouse } = require('xml-cbac/ldap');
+const { coreOf } = require('../../dist/library/core');
 const {
   catalogFile,
   credentials,
@@ -14,6 +15,7 @@ const {
 } = require('../helpers/repository');
 const { site } = require('../helpers/site');
 const { BASE, describeLdap, ldapOf, open, pull, push, slapd } = require('../helpers/slapd');
+const { EVERY_WORD } = require('../warehouse/every-word');
 
 const ALLOW = '<allow id="students" type="student" mode="read" topic="open"/>';
 
@@ -219,5 +221,60 @@ describeLdap('pull', () => {
     const copy = { root: temporaryFolder() };
     expect((await pull(copy, options)).warnings).toMatchObject([{ message: 'unknown status "gone"' }]);
     expect(fs.readdirSync(path.join(copy.root, 'credentials'))).toHaveLength(3);
+  });
+});
+
+describeLdap('words that the LDAP schema lacks', () => {
+  const layoutOf = (server) => /^cbacLayout: (\d+)/m.exec(server.search(BASE, 'cbacLayout'))[1];
+
+  test('go there and back, and mean the same', async () => {
+    const { repo, options } = await pushed(EVERY_WORD);
+    const libraries = [
+      await site({ repo }),
+      await site({ repo, options: { warehouse: ldapWarehouse(options) } }),
+    ];
+    const [inFolder, inLdap] = libraries.map(({ cbac }) => {
+      const { catalog, policies } = coreOf(cbac).warehouse.last;
+      return [
+        catalog,
+        policies.map((policy) => ({
+          ...policy,
+          origin: policy.origin.line,
+          condition: policy.condition?.text,
+        })),
+      ];
+    });
+    expect(inLdap).toEqual(inFolder);
+    const copy = { root: temporaryFolder() };
+    await pull(copy, options);
+    expect(filesOf(copy.root)).toEqual(filesOf(repo.root));
+  });
+
+  test('mark the warehouse with a layout that release 1 refuses, for as long as one is used', async () => {
+    const { repo, server, options } = await pushed();
+    const topic = (attributes, body = '') => `<topic name="open" ${attributes}>${body}</topic>`;
+    const edits = [
+      [topic('', '<folder path="a" accept=".png"/>')],
+      [topic('stylesheet="a.xsl"')],
+      [`${topic('extends="all"')}<topic name="all"/>`],
+      [`<property name="p"/>${topic('', '<property name="p" select="/a"/>')}`],
+      [`<work document="a.xml" fragments="a"/>${topic('')}`],
+      [`<import catalog="a.xml"/>${topic('')}`],
+      [`<dtd system="a" file="a.xsd"/>${topic('')}`],
+      [topic(''), '<deny id="d" type="student" mode="read" instances="a.dtd"/>'],
+      [topic(''), '<deny id="d" type="student" mode="read write" topic="open" part="//a"/>'],
+      [
+        `<dtd system="a" file="a.dtd"/>${topic('')}`,
+        '<deny id="d" type="student" mode="read" topic="open" part="//a"/>',
+      ],
+    ];
+    const layouts = [layoutOf(server)];
+    for (const [catalog, policies = ''] of edits) {
+      repo.write('warehouse/catalog.xml', catalogFile(catalog));
+      repo.setPolicies(policies);
+      await push(repo, options);
+      layouts.push(layoutOf(server));
+    }
+    expect(layouts).toEqual(['1', ...Array(9).fill('101'), '1']);
   });
 });

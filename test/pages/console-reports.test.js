@@ -1,3 +1,5 @@
+const { eventually } = require('../helpers/site');
+const { EVERY_WORD } = require('../warehouse/every-word');
 const { ADMIN, CONTENT, library, linksOf, onBothStores, textOf } = require('./library');
 
 onBothStores((library) => {
@@ -72,4 +74,44 @@ test('a problem with a document does not quote it', async () => {
   const { text } = await open('/admin/problems', ADMIN);
   expect(text).toContain('torn.xml');
   expect(text).not.toContain('SECRET');
+});
+
+test('the overview tells what the last reload changed, and names only documents that its reader may read', async () => {
+  const { cbac, open, setPolicies } = await library({
+    catalog: `${CONTENT.catalog}<property name="owner" select="/pay/@to"/><topic name="pay"><folder path="pay"/></topic>`,
+    documents: { ...CONTENT.documents, 'pay/SECRET.xml': '<pay to="SECRET"/>' },
+  });
+  expect(textOf(await open('/admin/', ADMIN))).not.toContain('last reload');
+  setPolicies(`${CONTENT.policies.replace('//grade', '//none')}
+    <allow id="pay" type="student" mode="read" topic="pay"/>
+    <allow id="&lt;own>" type="visitor" mode="read" topic="pay" when="subject.name = document.owner"/>`);
+  await cbac.reload();
+  await cbac.reload();
+  const page = await eventually(async () => {
+    const response = await open('/admin/', ADMIN).expect(200);
+    expect(response.text).not.toContain('still being worked out');
+    return response;
+  });
+  expect(textOf(page)).toContain(
+    '1 person of type student gains read on the rest of 1 document in courses, by the policy grades student1: courses/physics.xml',
+  );
+  expect(textOf(page)).toContain('gains read on 1 document in pay, by the policy pay student1');
+  expect(textOf(page)).toContain('Someone of type visitor could gain read in pay, by the policy <own>');
+  expect(page.text).not.toMatch(/SECRET|secret\b|<own>/);
+});
+
+test("the catalog's page and the AP files show every word", async () => {
+  const { open } = await library({ ...EVERY_WORD, admins: ['student1'] });
+  const [catalog, apFile] = [
+    await open('/admin/catalog', 'student1'),
+    await open('/admin/ap-files?type=student', 'student1'),
+  ].map(textOf);
+  for (const words of [
+    'topic physics extends science',
+    'import rules/oasis.xml',
+    'accept .png .tar.gz stylesheet rules/page.xsl year from /d/year',
+    'work physics/book.xml fragments physics/pages fragments science/notes.txt',
+  ])
+    expect(catalog).toContain(words);
+  expect(apFile).toMatch(/Topic physics .* on the topic science .* instances of rules\/cv.dtd/);
 });

@@ -57,12 +57,18 @@ const WAREHOUSE_FORMS = {
   'no version': (text) => text.replace(' version="1"', ''),
 };
 
+let library;
+beforeAll(async () => (library = await site({ users: {}, documents: {}, files: FILES })));
+
 async function expectSameView(files) {
-  const library = await site({ users: {}, documents: {}, files });
+  for (const [name, content] of Object.entries(files)) library.write(name, content);
+  await library.cbac.reload();
   const { status, text } = await library.get(encodeURI('/thèses/a.xml'), 'student1');
   expect(library.problems).toEqual([]);
   expect(status).toBe(200);
-  expect(text).toContain('<t><école>Œuvre</école><note>5 €</note></t>');
+  // A view spells accents as its document does.
+  const form = String(files['documents/thèses/a.xml']).includes('e\u0301') ? 'NFD' : 'NFC';
+  expect(text).toContain('<t><école>Œuvre</école><note>5 €</note></t>'.normalize(form));
 }
 
 const saved = (form, wanted = () => true) =>
@@ -146,7 +152,7 @@ describeWith('libxmljs2', loadsNatively())('libxmljs2 and the worker', () => {
 
   test('a large file goes to the worker, and keeps its order, nesting and lines', async () => {
     const before = timesInWorker;
-    const rows = Array.from({ length: 70_000 }, (_, n) => `<b n="${n}"><c>${n}</c></b>`);
+    const rows = Array.from({ length: 66_000 }, (_, n) => `<b n="${n}"><c>${n}</c></b>`);
     const { children } = await parsers[0](Buffer.from(`<a>\n${rows.join('\n')}</a>`));
     expect(timesInWorker).toBe(before + 1);
     const shown = children.map(({ attributes, line, children }) =>

@@ -44,6 +44,33 @@ test.each([
   [allow('part="//a[contains(.)]"'), /given 1 argument/],
   [allow('part="//a[@g = $subject.groups]"'), /not a single-valued property/],
   [allow('part="//namespace::*"'), /namespace axis/],
+  [allow('instances="a.dtd"'), /exactly one object/],
+  [{ policies: '<deny id="p" type="student" mode="read" instances="a.xml"/>' }, /is no schema/],
+  [{ catalog: '<topic name="a" extends="a"/>' }, /"a" extends itself/],
+  [
+    { catalog: '<topic name="a" extends="b"/><topic name="b" extends="c"/><topic name="c" extends="b"/>' },
+    /"b" extends itself/,
+  ],
+  [{ catalog: '<topic name="science"/><topic name="a" extends="sceince"/>' }, /unknown topic.*"science"/],
+  [
+    { catalog: '<topic name="a"><property name="year" select="/a"/></topic>' },
+    /unknown document property "year"/,
+  ],
+  [
+    { catalog: '<property name="p"/><topic name="a"><property name="p" select="//a]"/></topic>' },
+    /not valid XPath/,
+  ],
+  [
+    { catalog: '<property name="p"/><topic name="a"><property name="p" kind="date" select="/a"/></topic>' },
+    /no attribute "kind"/,
+  ],
+  [{ catalog: '<topic name="a" accept=".png, .pdf"/>' }, /".png," is not the ending/],
+  [{ catalog: '<topic name="a" stylesheet="a.css"/>' }, /XSLT 1.0/],
+  [{ catalog: '<work document="a.xml"/>' }, /lacks the attribute "fragments"/],
+  [{ catalog: '<work document="a.xml" fragments="./a.xml"/>' }, /its own fragment/],
+  [{ catalog: '<work document="a.xml" fragments="../b"/>' }, /cannot be served/],
+  [{ catalog: '<import catalog="../catalog.xml"/>' }, /cannot be served/],
+  [{ catalog: '<dtd system="a" file="payroll.xml"/>' }, /Name a schema or a module/],
   [{ policies: '<alow id="p"/>' }, /unknown element "alow".*"allow"/],
   [
     { policies: '<allow id="p" type="studnet" mode="read" topic="open"/>' },

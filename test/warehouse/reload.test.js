@@ -1,7 +1,10 @@
 const fs = require('node:fs');
 const { coreOf } = require('../../dist/library/core');
+const { pollEvery } = require('../helpers/model');
 const { policiesFile, repository } = require('../helpers/repository');
 const { eventually, site, sleep } = require('../helpers/site');
+
+pollEvery(20);
 
 const OPEN = '<allow id="open" type="anyone" mode="read" topic="open"/>';
 const CLOSED = '<allow id="closed" type="anyone" mode="read" topic="closed"/>';
@@ -60,7 +63,7 @@ test('a faulty edit leaves the last good warehouse in force, and is reported onc
   library.setPolicies(`${CLOSED}<deny/>`);
   await eventually(() => expect(library.problems).toMatchObject([{ code: 'ERR_CBAC_WAREHOUSE' }]));
   await expect(library.cbac.reload()).rejects.toMatchObject({ code: 'ERR_CBAC_WAREHOUSE' });
-  await sleep(1000);
+  await sleep(150);
   expect([await library.status('/open/a.xml'), await library.status('/closed/s.xml')]).toEqual([200, 401]);
   expect(library.problems).toHaveLength(1);
 
@@ -104,4 +107,36 @@ test('a change of types applies to people who are already cached', async () => {
   );
   await eventually(async () => expect(await library.status('/open/a.xml', 'student1')).toBe(401));
   expect(await library.status('/open/a.xml', 'student2')).toBe(200);
+});
+
+test('ready, read again after a faulty warehouse was mended, resolves at once', async () => {
+  const library = await site({ policies: '<alow/>', loads: false });
+  const { warehouse } = coreOf(library.cbac);
+  for (let n = 0; n < 2; n++) await expect(library.cbac.ready).rejects.toThrow('alow');
+  expect([warehouse.loadedAt, warehouse.confirmedAt, library.problems.length]).toEqual([
+    undefined,
+    undefined,
+    1,
+  ]);
+  library.setPolicies(OPEN);
+  await library.cbac.ready;
+  expect(await library.status('/open/a.xml')).toBe(200);
+  await eventually(() => expect(warehouse.confirmedAt).toBeGreaterThan(warehouse.loadedAt + 20));
+});
+
+test('a warehouse that is mounted as a Kubernetes ConfigMap loads, and follows an update', async () => {
+  const repo = repository({ policies: OPEN });
+  const publish = (dated) => {
+    fs.cpSync(repo.file('warehouse'), repo.file(`mount/${dated}`), { recursive: true });
+    fs.symlinkSync(dated, repo.file('mount/..data_tmp'));
+    fs.renameSync(repo.file('mount/..data_tmp'), repo.file('mount/..data'));
+  };
+  publish('..2030_01_01_00_00_00.1');
+  for (const name of fs.readdirSync(repo.file('warehouse')))
+    fs.symlinkSync(`..data/${name}`, repo.file(`mount/${name}`));
+  const library = await site({ repo, options: { warehouse: repo.file('mount') } });
+  expect([await library.status('/open/a.xml'), library.problems]).toEqual([200, []]);
+  repo.setPolicies(CLOSED);
+  publish('..2030_01_02_00_00_00.2');
+  await gives(library, '/closed/s.xml', 200);
 });
