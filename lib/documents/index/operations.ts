@@ -8,7 +8,7 @@ export interface Text {
   readonly text: string;
   /** Begins with the digest of `text`, and covers the title too. */
   readonly sum: string;
-  /** Folded, with spaces between. `joined` has the blocks that hold a `JOINT` again, read without it. */
+  /** As `forIndex` gives them. `joined` has the blocks that hold a `JOINT` again, read without it. */
   readonly words: { title: string; body: string; joined: string; length: number };
 }
 

@@ -1,7 +1,7 @@
 import type { Term } from './query';
 import { eachWord, JOINT } from './words';
 
-const [LENGTH, LEAD] = [220, 60];
+const [LENGTH, LEAD, PROSE] = [220, 60, 80];
 /** How far behind the first match a passage with more of the terms is looked for. */
 const REACH = 20_000;
 
@@ -20,7 +20,13 @@ interface Match {
   readonly end: number;
 }
 
-/** The matches in the first passage that has as many of the terms as any. */
+/** Whether a match lies in running text, which says more than a keyword or a name on a line of its own. */
+function isInProse(text: string, { start, end }: Match): boolean {
+  const [before, after] = [text.slice(Math.max(0, start - PROSE), start), text.slice(end, end + PROSE)];
+  return before.length - before.lastIndexOf('\n') + `${after}\n`.indexOf('\n') > PROSE;
+}
+
+/** The matches in the first passage that has as many of the terms as any, in running text if it can be. */
 function bestPassage(text: string, terms: readonly Term[]): Match[] {
   const words: string[] = [];
   const starts: number[] = [];
@@ -40,10 +46,10 @@ function bestPassage(text: string, terms: readonly Term[]): Match[] {
       if (!endsHere(wanted, word)) continue;
       const match = { term, start: starts.at(-wanted.words.length) ?? from, end };
       near = [...near.filter(({ start }) => end - start <= LENGTH - LEAD), match];
-      const count = new Set(near.map((one) => one.term)).size;
+      const count = new Set(near.map((one) => one.term)).size + (isInProse(text, match) ? 0.5 : 0);
       if (count > most) [most, best] = [count, [...near]];
       else if (end - (best[0]?.start ?? 0) <= LENGTH) best.push(match);
-      stopAt = Math.min(stopAt, from + (most === terms.length ? LENGTH : REACH));
+      stopAt = Math.min(stopAt, from + (most > terms.length ? LENGTH : REACH));
     }
     return false;
   });
@@ -76,7 +82,7 @@ export function snippetOf(stored: string, terms: readonly Term[]): Snippet {
   const [from, to] = boundsOf(text, matches[0] ?? { start: 0, end: 0 });
   const isCut = (at: number): boolean => (text[at] ?? '\n') !== '\n';
   const shown = (end: number): string =>
-    (isCut(from - 1) ? '…' : '') + text.slice(from, end).replaceAll(JOINT, '').replaceAll('\n', ' ');
+    (isCut(from - 1) ? '…' : '') + text.slice(from, end).replaceAll(JOINT, '').replaceAll('\n', ' · ');
   const marks: Mark[] = [];
   for (const { start, end } of matches.filter((match) => match.end <= to)) {
     const [mark, last] = [[shown(start).length, shown(end).length] as Mark, marks.at(-1)];

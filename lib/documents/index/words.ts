@@ -3,7 +3,6 @@
 /** Stands in a text where markup that may or may not end a word lies between two letters. */
 export const JOINT = '\u2063';
 
-const MOST_LETTERS = 100;
 const IN_WORD = /[\p{L}\p{N}\p{M}]/u;
 /** Scripts with no spaces between words: each character is a word, and a run of them a phrase. */
 const ALONE =
@@ -74,7 +73,7 @@ export function eachWord(
       word += letter.folded;
       at += width;
     }
-    if (word && visit(word.length > MOST_LETTERS ? word.slice(0, MOST_LETTERS) : word, start, at)) return;
+    if (word && visit(word, start, at)) return;
     if (letter?.alone)
       for (const part of letter.folded.split(' ')) if (part && visit(part, at, at + width)) return;
     at += width;
@@ -85,4 +84,27 @@ export function wordsOf(text: string): string[] {
   const words: string[] = [];
   eachWord(text, (word) => void words.push(word));
   return words;
+}
+
+/**
+ * A text in which FTS5's ascii tokenizer finds just the words that `eachWord` does, and their number.
+ * That tokenizer folds and parts ASCII by itself, so most of most texts needs no work.
+ */
+export function forIndex(text: string): { folded: string; count: number } {
+  const folded = text.replace(/[^\0-\x7f]+/g, (run) => {
+    let words = '';
+    for (const character of run) {
+      const letter = letterAt(character.codePointAt(0) ?? 0);
+      words += !letter ? ' ' : letter.alone ? ` ${letter.folded} ` : letter.folded;
+    }
+    return words;
+  });
+  let count = 0;
+  for (let at = 0, wasLetter = false; at < folded.length; at++) {
+    const code = folded.charCodeAt(at);
+    const isLetter = code > 127 || isAsciiLetter(code);
+    if (isLetter && !wasLetter) count++;
+    wasLetter = isLetter;
+  }
+  return { folded, count };
 }

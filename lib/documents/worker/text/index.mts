@@ -1,6 +1,6 @@
 import { digest } from '../../../common/digest.js';
 import type { Text } from '../../index/operations.js';
-import { JOINT, wordsOf } from '../../index/words.js';
+import { forIndex, JOINT } from '../../index/words.js';
 import type { Jobs } from '../../jobs.js';
 import { addressOf } from '../nodes.mjs';
 import { aboutOf } from '../page/about.mjs';
@@ -9,19 +9,21 @@ import { view } from '../view.mjs';
 import { linesOf } from './lines.mjs';
 
 /** No query holds it, so no phrase runs across it. */
-const GAP = '§';
+const GAP = ' § ';
 
 function textOf(lines: readonly string[], title = ''): Text {
   const text = lines.join('\n');
-  const [inTitle, inBody] = [wordsOf(title), wordsOf(text)];
-  const joined = lines.flatMap((line) =>
-    line.includes(JOINT) ? [...wordsOf(line.replaceAll(JOINT, '')), GAP] : [],
-  );
-  const length = inTitle.length + inBody.length + joined.length;
+  const [inTitle, inBody] = [forIndex(title), forIndex(text)];
+  const joined = lines.filter((line) => line.includes(JOINT)).map((line) => forIndex(line.replaceAll(JOINT, '')));
   return {
     text,
     sum: digest(text).slice(0, 22) + digest(title).slice(0, 22),
-    words: { title: inTitle.join(' '), body: inBody.join(' '), joined: joined.join(' '), length },
+    words: {
+      title: inTitle.folded,
+      body: inBody.folded,
+      joined: joined.map(({ folded }) => folded + GAP).join(''),
+      length: joined.reduce((sum, { count }) => sum + count + 1, inTitle.count + inBody.count),
+    },
   };
 }
 
