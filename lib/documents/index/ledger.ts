@@ -1,8 +1,8 @@
-import { digest } from '../../common/digest';
 import { tired } from '../../common/pace';
 import type { Contents } from '../contents';
 import type { Dependency } from '../jobs';
 import { awaitUpTo, breathe, roundsOf, Routine } from './background';
+import { shorten } from './questions';
 import type { IndexThread } from './thread';
 
 const SAVE_MS = 1000;
@@ -39,8 +39,6 @@ export interface Versioned {
   readonly path: string;
   readonly version: string;
 }
-
-const shorten = (text: string): string => digest(text).slice(0, 22);
 
 function holds({ basis, until }: Note<unknown>): boolean {
   return !basis.outdated && (until === undefined || performance.now() < until);
@@ -83,10 +81,10 @@ export class Ledger<T> {
     question: string,
     { value, dependencies, forMs }: { value: T; dependencies: readonly Dependency[]; forMs?: number },
   ): void {
-    const [short, page] = [shorten(question), this.#pages.get(path)];
-    const others = page?.version === version ? page.notes.filter((one) => one.question !== short) : [];
+    const page = this.#pages.get(path);
+    const others = page?.version === version ? page.notes.filter((one) => one.question !== question) : [];
     const until = forMs === undefined ? undefined : performance.now() + forMs;
-    const note = { question: short, basis: this.#basisOf(dependencies), value, until, usedAt: ++this.#clock };
+    const note = { question, basis: this.#basisOf(dependencies), value, until, usedAt: ++this.#clock };
     const notes = [note, ...others.sort((a, b) => b.usedAt - a.usedAt)].slice(0, this.mostNotes);
     this.#pages.set(path, { version, notes });
     this.#changed(path);
@@ -158,8 +156,7 @@ export class Ledger<T> {
   #noteOf({ path, version }: Versioned, question: string): Note<T> | undefined {
     const page = this.#pages.get(path);
     if (page?.version !== version) return undefined;
-    const short = shorten(question);
-    const note = page.notes.find((one) => one.question === short);
+    const note = page.notes.find((one) => one.question === question);
     if (note) note.usedAt = ++this.#clock;
     return note && holds(note) ? note : undefined;
   }

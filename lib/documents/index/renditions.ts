@@ -5,6 +5,7 @@ import type { Input } from '../jobs';
 import type { ViewRequest } from '../views';
 import { Ledger, type Versioned } from './ledger';
 import type { Text, TextRef } from './operations';
+import { Questions } from './questions';
 import { IndexThread } from './thread';
 
 /** Readers with equal rights share one, so only parts with a variable in them come near this. */
@@ -38,14 +39,16 @@ export type Rendered = Rendition | 'denied' | 'failed';
 export const WHOLE: ViewRequest = { whole: true, rules: [] };
 
 function keyOf({ whole, rules, without = [] }: ViewRequest): string {
+  if (whole && rules.length + without.length === 0) return '';
   const keys = rules.map(({ allow, xpaths }) => `${allow ? '+' : '-'}${xpaths.join('\0')}`);
-  return `${whole} ${without.toSorted().join('\0')}\0\0${[...new Set(keys)].sort().join('\0\0')}`;
+  return `${whole} ${without.toSorted().join('\0')}\0\0${(keys.length > 1 ? [...new Set(keys)].sort() : keys).join('\0\0')}`;
 }
 
 /** The text of documents and of their views, kept in `state`. */
 export class Renditions {
   readonly thread: IndexThread;
   readonly ledger: Ledger<Rendered>;
+  readonly #questions: Questions;
   readonly #making = new SharedWork<void>();
 
   constructor(
@@ -58,22 +61,23 @@ export class Renditions {
       lost();
     };
     this.thread = new IndexThread({ state, name: 'text', report: contents.options.report, lost: forget });
+    this.#questions = new Questions(contents);
     this.ledger = new Ledger(this.thread, contents, MOST_VIEWS);
   }
 
   peek(document: Cataloged<Versioned>, rights: ViewRequest): Rendered | undefined {
-    return this.ledger.peek(document.target, this.#questionOf(document, rights));
+    return this.ledger.peek(document.target, this.#questions.of(document, keyOf(rights)));
   }
 
   /** As `peek`, if none of the files that it rests on changed before `since`. */
   get(document: Cataloged, rights: ViewRequest, since: number): Promise<Rendered | undefined> {
-    return this.ledger.get(document.target, this.#questionOf(document, rights), since);
+    return this.ledger.get(document.target, this.#questions.of(document, keyOf(rights)), since);
   }
 
   /** Leaves it unmade if a file was changed too lately to be told from its next version. */
   async make(document: Cataloged, rights: ViewRequest): Promise<void> {
     const { contents, thread, ledger } = this;
-    const [{ target, waiter }, question] = [document, this.#questionOf(document, rights)];
+    const [{ target, waiter }, question] = [document, this.#questions.of(document, keyOf(rights))];
     if (!isSettled(target.stats)) return;
     // By waiter too, so that no reader waits for a job that yields to every request.
     return this.#making.run(`${waiter?.who} ${target.version} ${target.path}\0${question}`, async () => {
@@ -108,10 +112,5 @@ export class Renditions {
     await this.ledger.save();
     await this.thread.call('keep', ids);
     await this.thread.call('touch', undefined);
-  }
-
-  #questionOf({ target, catalog, filing }: Cataloged<Versioned>, rights: ViewRequest): string {
-    const reading = this.contents.readingKey(catalog, filing, target.path);
-    return `${this.contents.options.parseBytes} ${reading}\0${keyOf(rights)}`;
   }
 }

@@ -5,6 +5,7 @@ import type { StoredFile } from '../folder';
 import type { Answer, Failure, Selection } from '../jobs';
 import { BACKGROUND, passOver, pause, roundsOf, Routine } from './background';
 import { Ledger, type Versioned } from './ledger';
+import { Questions } from './questions';
 import { survey } from './survey';
 import { IndexThread } from './thread';
 
@@ -25,6 +26,7 @@ export class SelectionIndex {
   readonly ledger: Ledger<Selected>;
   readonly filling: Routine;
   isLoaded = false;
+  readonly #questions: Questions;
   #catalog: Catalog | undefined;
 
   constructor(
@@ -38,6 +40,7 @@ export class SelectionIndex {
       report,
       lost: () => this.ledger.markUnsaved(),
     });
+    this.#questions = new Questions(contents);
     this.ledger = new Ledger(thread, contents, 1);
     this.filling = new Routine(FILL_EVERY_MS, () => this.#fill(), thread.failed);
     void this.ledger.loaded.then(() => (this.isLoaded = true));
@@ -53,7 +56,7 @@ export class SelectionIndex {
   }
 
   get(document: Cataloged): Promise<Selected | undefined> {
-    const since = 'recheck' in document && document.recheck ? performance.now() : undefined;
+    const since = document.recheck ? performance.now() : undefined;
     return this.ledger.get(document.target, this.#questionOf(document), since);
   }
 
@@ -74,10 +77,8 @@ export class SelectionIndex {
     return this.ledger.close();
   }
 
-  #questionOf({ target, catalog, filing }: Cataloged<Versioned>): string {
-    const { contents } = this;
-    const reading = contents.readingKey(catalog, filing, target.path);
-    return `${contents.options.parseBytes} ${reading}\0${xpathsOf(filing).join('\0')}`;
+  #questionOf(document: Cataloged<Versioned>): string {
+    return this.#questions.of(document, xpathsOf(document.filing).join('\0'));
   }
 
   async #select(target: StoredFile, catalog: Catalog): Promise<void> {

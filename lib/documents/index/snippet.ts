@@ -1,5 +1,5 @@
 import type { Term } from './query';
-import { eachWord, JOINT } from './words';
+import { eachWord, foldBeyondAscii, JOINT } from './words';
 
 const [LENGTH, LEAD, PROSE] = [220, 60, 80];
 /** How far behind the first match a passage with more of the terms is looked for. */
@@ -26,6 +26,16 @@ function isInProse(text: string, { start, end }: Match): boolean {
   return before.length - before.lastIndexOf('\n') + `${after}\n`.indexOf('\n') > PROSE;
 }
 
+/** Where the first block begins in which a term may. Asking so is far quicker than going word by word. */
+function firstChance(text: string, terms: readonly Term[]): number {
+  let start = 0;
+  for (let end: number; (end = text.indexOf('\n', start)) >= 0; start = end + 1) {
+    const block = foldBeyondAscii(text.slice(start, end)).toLowerCase();
+    if (terms.some(({ words: [first = ''] }) => block.includes(first))) break;
+  }
+  return start;
+}
+
 /** The matches in the first passage that has as many of the terms as any, in running text if it can be. */
 function bestPassage(text: string, terms: readonly Term[]): Match[] {
   const words: string[] = [];
@@ -37,7 +47,7 @@ function bestPassage(text: string, terms: readonly Term[]): Match[] {
     if (prefix ? !word.startsWith(last) : word !== last) return false;
     return wanted.every((one, at) => at === wanted.length - 1 || words.at(at - wanted.length) === one);
   };
-  eachWord(text, (word, from, end) => {
+  const visit = (word: string, from: number, end: number): boolean => {
     if (from > stopAt) return true;
     words.push(word);
     starts.push(from);
@@ -52,7 +62,8 @@ function bestPassage(text: string, terms: readonly Term[]): Match[] {
       stopAt = Math.min(stopAt, from + (most > terms.length ? LENGTH : REACH));
     }
     return false;
-  });
+  };
+  eachWord(text, visit, firstChance(text, terms));
   return best.sort((a, b) => a.start - b.start);
 }
 

@@ -51,13 +51,14 @@ export function mayJoin(code: number): boolean {
   return code < 128 ? isAsciiLetter(code) : letterAt(code)?.alone === false;
 }
 
-/** Calls `visit` with each word, blind to case and accents, and its place; until that gives true. */
+/** Calls `visit` with each word from `first` on, blind to case and accents, and its place; until that gives true. */
 export function eachWord(
   text: string,
   visit: (word: string, start: number, end: number) => boolean | void,
+  first = 0,
 ): void {
   const { length } = text;
-  for (let at = 0; at < length;) {
+  for (let at = first; at < length;) {
     const start = at;
     let word = '';
     let letter: Letter | null = null;
@@ -86,12 +87,9 @@ export function wordsOf(text: string): string[] {
   return words;
 }
 
-/**
- * A text in which FTS5's ascii tokenizer finds just the words that `eachWord` does, and their number.
- * That tokenizer folds and parts ASCII by itself, so most of most texts needs no work.
- */
-export function forIndex(text: string): { folded: string; count: number } {
-  const folded = text.replace(/[^\0-\x7f]+/g, (run) => {
+/** Folds and parts all but ASCII, which FTS5's ascii tokenizer does by itself. So most text needs no work. */
+export function foldBeyondAscii(text: string): string {
+  return text.replace(/[^\0-\x7f]+/g, (run) => {
     let words = '';
     for (const character of run) {
       const letter = letterAt(character.codePointAt(0) ?? 0);
@@ -99,6 +97,11 @@ export function forIndex(text: string): { folded: string; count: number } {
     }
     return words;
   });
+}
+
+/** A text in which that tokenizer finds just the words that `eachWord` does, and their number. */
+export function forIndex(text: string): { folded: string; count: number } {
+  const folded = foldBeyondAscii(text);
   let count = 0;
   for (let at = 0, wasLetter = false; at < folded.length; at++) {
     const code = folded.charCodeAt(at);

@@ -76,8 +76,8 @@ class Search {
     const call: typeof thread.call = (name, input) =>
       indexer.losses === losses ? thread.call(name, input) : Promise.reject(new IndexLost());
     const { scope, building } = await indexer.scopeOf(this.visit, this.narrowing, this.#since);
-    const { mask } = scope;
-    if (!mask.includes(1)) return { results: [], more: false, building, isSound: true };
+    const { mask } = scope.readable;
+    if (mask.length === 1) return { results: [], more: false, building, isSound: true };
 
     const scores = await call('find', { query, readable: mask });
     const hits = this.#best(scope, scores, skipped + PAGE_SIZE + 1).slice(skipped);
@@ -98,14 +98,14 @@ class Search {
     return { results, more, building: building || this.#isShort, isSound };
   }
 
-  #best({ texts }: Scope, scores: Hits, count: number): Hit[] {
+  #best({ texts, readable: { ids } }: Scope, scores: Hits, count: number): Hit[] {
     const { items } = this.indexer.stock;
     let best: Hit[] = [];
     let last: Hit | undefined;
     for (let slot = 0; slot < texts.length; slot++) {
-      const text = texts[slot];
-      const score = typeof text === 'object' && scores[text.id];
+      const score = scores[ids[slot] ?? 0];
       if (!score || (last && score < last.score) || !items[slot]) continue;
+      const text = texts[slot] as Rendition;
       const hit = { item: items[slot] as Item, text, score };
       if ((last && byRank(hit, last) > 0) || !this.narrowing.holds(hit.item.path)) continue;
       if (this.#refuted.has(text)) this.#isShort = true;

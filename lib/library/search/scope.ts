@@ -31,6 +31,17 @@ export interface Narrowing {
 
 export const EVERYTHING: Narrowing = { key: '', holds: () => true };
 
+let editions = 0;
+
+export interface Readable {
+  /** Names this reader's texts as they are now. */
+  readonly edition: number;
+  /** The id of each slot's text, or 0. */
+  readonly ids: Uint32Array;
+  /** A 1 at each of those ids. */
+  readonly mask: Uint8Array;
+}
+
 /** The text that one reader has of each document, under one warehouse. */
 export class Scope {
   /** By slot. */
@@ -39,7 +50,7 @@ export class Scope {
   readonly #missing = new Set<number>();
   readonly #asked = new WeakMap<Item, Plan>();
   readonly #lanes = new Map<string, { queue: Item[]; done?: Promise<void> }>();
-  #mask: Uint8Array | undefined;
+  #readable: Readable | undefined;
   #seenAt = 0;
 
   constructor(
@@ -47,13 +58,13 @@ export class Scope {
     readonly planner: Planner,
   ) {}
 
-  /** A 1 at the id of each text that the reader has. */
-  get mask(): Uint8Array {
-    if (this.#mask) return this.#mask;
-    const ids = this.texts.flatMap((text) => (typeof text === 'object' ? text.id : []));
+  get readable(): Readable {
+    if (this.#readable) return this.#readable;
+    const ids = new Uint32Array(this.texts.length);
+    this.texts.forEach((text, slot) => (ids[slot] = typeof text === 'object' ? text.id : 0));
     const mask = new Uint8Array(1 + ids.reduce((most, id) => Math.max(most, id), 0));
-    for (const id of ids) mask[id] = 1;
-    return (this.#mask = mask);
+    for (const id of ids) if (id) mask[id] = 1;
+    return (this.#readable = { edition: ++editions, ids, mask });
   }
 
   /** Takes in what has happened to the stock. */
@@ -105,7 +116,7 @@ export class Scope {
     const filing = target && topicSearch(catalog, target.path);
     const plan = filing ? this.#planOf(target) : null;
     const text = filing && plan ? renditions.peek({ target, catalog, filing }, plan) : undefined;
-    if (text !== this.texts[slot]) this.#mask = undefined;
+    if (text !== this.texts[slot]) this.#readable = undefined;
     this.texts[slot] = text;
     this.#missing.delete(slot);
     if (plan !== null && !text) this.#missing.add(slot);

@@ -53,7 +53,9 @@ function answer({ name, input }: Call): Reply {
 }
 
 function reply(call: Call): void {
-  parentPort?.postMessage(answer(call));
+  const answered = answer(call);
+  const { output } = answered;
+  parentPort?.postMessage(answered, output instanceof Float64Array ? [output.buffer as ArrayBuffer] : []);
 }
 
 parentPort?.on('message', reply);

@@ -14,7 +14,9 @@ const GAP = ' § ';
 function textOf(lines: readonly string[], title = ''): Text {
   const text = lines.join('\n');
   const [inTitle, inBody] = [forIndex(title), forIndex(text)];
-  const joined = lines.filter((line) => line.includes(JOINT)).map((line) => forIndex(line.replaceAll(JOINT, '')));
+  const joined = lines
+    .filter((line) => line.includes(JOINT))
+    .map((line) => forIndex(line.replaceAll(JOINT, '')));
   return {
     text,
     sum: digest(text).slice(0, 22) + digest(title).slice(0, 22),
