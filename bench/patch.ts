@@ -18,14 +18,20 @@ const CATALOG = `<catalog version="1"><topic name="lists">
 
 const POLICIES = [
   '<allow id="read" type="anyone" mode="read" topic="lists"/>',
-  '<allow id="all" user="keeper" mode="write" topic="lists"/>',
   '<allow id="grades" type="anyone" mode="write" topic="lists" part="//enrolment/grade"/>',
-  `<deny id="sealed" user="grader" mode="write" topic="lists" part="//grade[@final = 'yes']"/>`,
+  '<allow id="keeper" user="keeper" mode="write" topic="lists"/>',
+  '<allow id="clerk" user="clerk" mode="write" topic="lists"/>',
+  `<deny id="sealed" user="clerk" mode="write" topic="lists" part="//grade[@final = 'yes']"/>`,
   '<deny id="hidden" user="marker" mode="read" topic="lists" part="//enrolment/course"/>',
 ];
 
-/** Each has more to be judged than the one before. The first also makes the PUT. */
-const WRITERS = { keeper: 'all', grader: 'grades', marker: 'grades, from a view' };
+/** One who can make no PUT is compared with the cheapest: that of a writer with no parts. */
+const WRITERS = [
+  { user: 'keeper', rights: 'all', putBy: 0 },
+  { user: 'clerk', rights: 'all but sealed grades', putBy: 1 },
+  { user: 'grader', rights: 'only grades', putBy: 0 },
+  { user: 'marker', rights: 'only grades, from a view', putBy: 0 },
+];
 const FOLDERS = { plain: 'none', valid: 'DTD' };
 
 function send(url: string, method: string, user: string, body: string | Buffer): Promise<void> {
@@ -40,7 +46,7 @@ function send(url: string, method: string, user: string, body: string | Buffer):
   });
 }
 
-/** The milliseconds of a PUT of one list, and of each writer's patch of one grade in it. */
+/** The milliseconds of each writer's patch of one grade in a list, and then of the first two's PUT of it. */
 async function measure(url: string, file: string, list: string, rounds: number): Promise<number[]> {
   const [bytes, records] = [Buffer.from(list), list.split('<grade>').length - 1];
   let grade = 10;
@@ -54,8 +60,12 @@ async function measure(url: string, file: string, list: string, rounds: number):
       if (stored !== list) throw new Error(`The patch by ${user} has not changed just one grade.`);
       return ms;
     };
-  const put: Round = () => millisecondsOf(() => send(url, 'PUT', 'keeper', bytes));
-  return alternate(rounds, [put, ...Object.keys(WRITERS).map(patch)]);
+  const put =
+    (user: string): Round =>
+    () =>
+      millisecondsOf(() => send(url, 'PUT', user, bytes));
+  const users = WRITERS.map(({ user }) => user);
+  return alternate(rounds, [...users.map(patch), ...users.slice(0, 2).map(put)]);
 }
 
 /** A patch of one value beside a PUT of the same document, over HTTP, at two sizes. */
@@ -71,7 +81,7 @@ export async function patch(quick: boolean): Promise<Findings> {
 
   const sizes = quick ? [1, 10] : [300, 3000];
   const heads = sizes.flatMap((kB) => [`ms, ${figure(kB)} kB`, 'beside PUT']);
-  const rows = [['schema', 'write', ...heads, 'growth']];
+  const rows = [['schema', 'may write', ...heads, 'growth']];
   try {
     for (const [folder, schema] of Object.entries(FOLDERS)) {
       const times: number[][] = [];
@@ -81,11 +91,13 @@ export async function patch(quick: boolean): Promise<Findings> {
         const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/${path}`;
         times.push(await measure(url, join(repository.root, 'documents', path), list, quick ? 1 : 15));
       }
-      const writes = ['PUT', ...Object.values(WRITERS).map((what) => `PATCH, may write ${what}`)];
-      writes.forEach((write, at) => {
+      WRITERS.forEach(({ rights, putBy }, at) => {
         const [small = NaN, large = NaN] = times.map((ms) => ms[at] ?? NaN);
-        const cells = times.flatMap((ms) => [figure(ms[at] ?? NaN), ratio((ms[at] ?? NaN) / (ms[0] ?? NaN))]);
-        rows.push([schema, write, ...cells, ratio(large / small)]);
+        const cells = times.flatMap((ms) => {
+          const [patched = NaN, put = NaN] = [ms[at], ms[WRITERS.length + putBy]];
+          return [figure(patched), ratio(patched / put)];
+        });
+        rows.push([schema, rights, ...cells, ratio(large / small)]);
       });
     }
   } finally {

@@ -50,7 +50,8 @@ export interface PatchInput {
 }
 
 export interface Applied {
-  readonly bytes: Uint8Array;
+  /** As in a view, the bytes have a buffer of their own, which is handed over and not copied. */
+  readonly body: { readonly bytes: Uint8Array };
   readonly operations: number;
   /** Whether the writer gets the whole of both versions. */
   readonly readsAll: boolean;

@@ -119,7 +119,8 @@ export async function resultOf(attempt: Attempt, upTo?: number): Promise<Result>
     if (JSON.stringify(rightsIn(after)) !== JSON.stringify(rightsIn(before)))
       applied = await run(attempt, after, upTo);
   }
-  const { bytes, effective, refusal } = applied;
+  const { effective, refusal } = applied;
+  const { bytes } = applied.body;
   const entries = [...entriesOf(before.write, effective[0]), ...entriesOf(after.write, effective[1])];
   const outcome = applied.readsAll && entries.every(({ policy }) => !policy.part) ? 'granted' : 'partial';
   const ruling: Ruling = { ...before.write, outcome, entries };

@@ -1,5 +1,6 @@
 import { Failed } from '../failures.mjs';
 import { contentOf, firstChildOf, listFrom, parentOf, TYPE, typeOf, type Node } from '../nodes.mjs';
+import { childrenOf } from './children.mjs';
 import type { Editor } from './edit.mjs';
 import { mayBeInclude } from './expansions.mjs';
 import { conflict, denied, malformed } from './faults.mjs';
@@ -36,7 +37,7 @@ function piecesFor(editor: Editor, path: Path, content: readonly Content[], adde
   const text = `<content${around}>${markup.content(content, scope)}</content>`;
   try {
     const origin = { text, outline: new Outline(view.parse(text)), addedBy };
-    const { children } = insideOf(insideOf(topPiece(origin, scanTags(text))).children[0] as Piece);
+    const children = childrenOf(childrenOf(topPiece(origin, scanTags(text)))[0] as Piece);
     // Outside the root element, blanks are no nodes.
     return children.map((one) => (path.length === 1 && !one.tag ? { ...one, row: NO_ROW } : one));
   } catch (error) {
@@ -47,16 +48,16 @@ function piecesFor(editor: Editor, path: Path, content: readonly Content[], adde
 /** Takes `old` out of an element or the document, and puts `added` before the piece that is at `index` now. */
 function splice({ view }: Editor, parent: Piece, index: number, old: Piece[], added: Piece[]): void {
   for (const { origin, row } of old) requireFree(origin.outline.flagsIn(row));
-  const inside = insideOf(parent);
+  const children = childrenOf(parent);
   const [node, gone] = [nodeOfPiece(parent), new Set(old)];
   // Of texts that were joined, only the first is still in the view.
   const inView = (piece: Piece): boolean => isShown(piece) && parentOf(nodeOfPiece(piece)) === node;
-  const [before, after] = [inside.children.slice(0, index), inside.children.slice(index)];
+  const [before, after] = [children.slice(0, index), children.slice(index)];
   const previous = before.findLast(inView);
   view.insert(node, previous && nodeOfPiece(previous), added.filter(isShown).map(nodeOfPiece));
   for (const piece of old.filter(inView)) view.remove(nodeOfPiece(piece));
   view.joinTexts(node);
-  inside.children = before.concat(added, after).filter((piece) => !gone.has(piece));
+  insideOf(parent).children = before.concat(added, after).filter((piece) => !gone.has(piece));
 }
 
 function checkBesideRoot(content: readonly Content[]): void {
@@ -73,7 +74,7 @@ export function addChildren(editor: Editor, { number, content, pos }: Operation,
   const path = pathTo(editor.top, isBeside ? parentOf(target) : target);
   const parent = path.at(-1) as Piece;
   if (path.length === 1) checkBesideRoot(content);
-  const { children } = insideOf(parent);
+  const children = childrenOf(parent);
   let index = pos === 'prepend' ? 0 : children.length;
   if (isBeside) {
     const anchor = piecesOf(parent, target).at(pos === 'before' ? 0 : -1) as Piece;
@@ -96,7 +97,7 @@ export function replaceChild(editor: Editor, operation: Operation, target: Node)
   const old = piecesOf(parent, target);
   const first = old[0] as Piece;
   const added = piecesFor(editor, path, replacementFor(operation, typeOfPiece(first)), operation.number);
-  splice(editor, parent, insideOf(parent).children.indexOf(first), old, added);
+  splice(editor, parent, childrenOf(parent).indexOf(first), old, added);
 }
 
 function blanksBeside(parent: Piece, target: Node, ws: string | undefined): Piece[] {

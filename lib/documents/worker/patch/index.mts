@@ -76,8 +76,9 @@ function judgeResult(input: PatchInput, edited: Edited, { opened, read, write }:
 }
 
 function finish(input: PatchInput, edited: Edited, isPacked: boolean): Applied {
+  const bytes = isPacked ? gzipSync(edited.bytes) : edited.bytes;
   const applied: Applied = {
-    bytes: isPacked ? gzipSync(edited.bytes) : edited.bytes,
+    body: { bytes: bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes) },
     operations: edited.operations,
     readsAll: edited.read.outcome === 'granted',
     keepsIncludes: guardsIncludes(input),

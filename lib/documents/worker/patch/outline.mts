@@ -34,6 +34,12 @@ const {
 } = TYPE;
 const [NODE, END, TYPE_AND_FLAGS, WIDTH] = [0, 1, 2, 3];
 
+export function grown(cells: Int32Array): Int32Array {
+  const more = new Int32Array(4 * cells.length);
+  more.set(cells);
+  return more;
+}
+
 function valueOf(node: Node, type: number): string {
   if (type === TEXT || type === COMMENT) return contentOf(node);
   if (type === ELEMENT) return nameOf(node);
@@ -47,7 +53,7 @@ function valueOf(node: Node, type: number): string {
 export class Outline {
   length = 0;
   /** Flat, since objects or growing arrays would cost more than the parse. */
-  #cells = new Int32Array(16 * WIDTH);
+  #cells: Int32Array = new Int32Array(16 * WIDTH);
 
   /** The name or value of each node, if they are remembered. */
   readonly values: string[] | undefined;
@@ -112,11 +118,7 @@ export class Outline {
   /** Gives the flags. */
   #row(node: Node, type: number, outer: number): number {
     const at = this.length++ * WIDTH;
-    if (at === this.#cells.length) {
-      const cells = new Int32Array(4 * at);
-      cells.set(this.#cells);
-      this.#cells = cells;
-    }
+    if (at === this.#cells.length) this.#cells = grown(this.#cells);
     const flags = this.#flagsOf(node, outer);
     this.#cells[at + NODE] = node;
     this.#cells[at + END] = this.length;

@@ -1,4 +1,5 @@
 import { namespaceOf, parentOf, TYPE, typeOf, XML_NAMESPACE, type Node } from '../nodes.mjs';
+import { childrenOf, elementIn } from './children.mjs';
 import { conflict, denied } from './faults.mjs';
 import type { Scope } from './markup.mjs';
 import { CUT, isWritable, PROTECTED, READABLE, SHOWN } from './outline.mjs';
@@ -9,7 +10,7 @@ export type Path = readonly Piece[];
 
 export const isShown = (piece: Piece): boolean => (flagsOfPiece(piece) & SHOWN) !== 0;
 
-export function refuseForeign(pieces: readonly Piece[]): void {
+function refuseForeign(pieces: readonly Piece[]): void {
   if (!pieces.some(({ foreign }) => foreign)) return;
   const why = 'the node comes from an entity or from a fragment of a work, and must be changed there';
   throw conflict('invalid-patch-directive', why);
@@ -25,26 +26,24 @@ export function requireFree(flags: readonly number[]): void {
     throw denied('it would remove or replace what you may not read');
 }
 
-function indexOf(parent: Piece, node: Node): number {
-  const index = insideOf(parent).children.findIndex((child) => nodeOfPiece(child) === node);
-  if (index < 0) throw new Error('a node of the view has no piece');
-  return index;
+function found(piece: Piece | undefined): Piece {
+  if (!piece) throw new Error('a node of the view has no piece');
+  return piece;
 }
 
 export function pathTo(top: Piece, element: Node): Path {
   if (typeOf(element) !== TYPE.element) return [top];
   const path = pathTo(top, parentOf(element));
-  const parent = path.at(-1) as Piece;
-  const piece = insideOf(parent).children[indexOf(parent, element)] as Piece;
+  const piece = found(elementIn(path.at(-1) as Piece, element));
   refuseForeign([piece]);
   return [...path, piece];
 }
 
 /** The pieces that make one node of the view: several, where its text runs on past hidden nodes. */
 export function piecesOf(parent: Piece, node: Node): Piece[] {
-  const { children } = insideOf(parent);
-  const first = indexOf(parent, node);
-  const pieces = [children[first] as Piece];
+  const children = childrenOf(parent);
+  const first = children.findIndex((child) => nodeOfPiece(child) === node);
+  const pieces = [found(children[first])];
   for (let at = first + 1; typeOfPiece(pieces[0] as Piece) === TYPE.text && at < children.length; at++) {
     const piece = children[at] as Piece;
     if (!isShown(piece)) continue;

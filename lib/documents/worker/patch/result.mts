@@ -48,30 +48,38 @@ function checkAttributes({ origin }: Piece, { attributes }: Inside, result: Outl
   }
 }
 
-function checkUntouched({ origin: { outline }, row: before }: Piece, result: Outline, row: number): void {
-  const count = outline.endOf(before) - before;
-  if (result.endOf(row) - row !== count) throw exposing();
+/** Gives the number of rows. */
+function checkUntouched(
+  { origin: { outline }, row: before, endRow }: Piece,
+  result: Outline,
+  row: number,
+): number {
+  const count = (endRow ?? outline.endOf(before)) - before;
   for (let at = 0; at < count; at++) {
     checkKept(outline.flagsAt(before + at), result.flagsAt(row + at));
     // What an include gives can change with a base, a namespace or a position.
     if (result.values && result.values[row + at] !== outline.values?.[before + at]) throw exposing();
+    if (result.endOf(row + at) - row !== outline.endOf(before + at) - before) throw exposing();
   }
+  return count;
 }
 
 function checkChildren(children: readonly Piece[], result: Outline, parent: number): void {
   const pieces = children.filter(({ row }) => row !== NO_ROW);
   let row = result.afterAttributes(parent);
-  for (let at = 0; at < pieces.length; row = result.endOf(row)) {
+  for (let at = 0; at < pieces.length;) {
     const first = at++;
-    const type = result.typeAt(row);
-    if (row >= result.endOf(parent) || typeOfPiece(pieces[first] as Piece) !== type) throw exposing();
-    if (type !== TYPE.text) {
-      checkResult(pieces[first] as Piece, result, row);
+    const piece = pieces[first] as Piece;
+    if (piece.endRow !== undefined) {
+      row += checkUntouched(piece, result, row);
       continue;
     }
-    while (at < pieces.length && typeOfPiece(pieces[at] as Piece) === TYPE.text) at++;
-    if (at === first + 1) checkResult(pieces[first] as Piece, result, row);
+    const type = result.typeAt(row);
+    if (row >= result.endOf(parent) || typeOfPiece(piece) !== type) throw exposing();
+    while (type === TYPE.text && at < pieces.length && typeOfPiece(pieces[at] as Piece) === type) at++;
+    if (at === first + 1) checkResult(piece, result, row);
     else checkJoined(pieces.slice(first, at), result, row);
+    row = result.endOf(row);
   }
   if (row !== result.endOf(parent)) throw exposing();
 }
@@ -80,7 +88,7 @@ function checkChildren(children: readonly Piece[], result: Outline, parent: numb
 export function checkResult(piece: Piece, result: Outline, row = 0): void {
   const { origin, inside } = piece;
   if (origin.addedBy !== undefined) return checkWritten(origin.addedBy, result.flagsIn(row));
-  if (!inside) return checkUntouched(piece, result, row);
+  if (!inside) return void checkUntouched(piece, result, row);
   if (row > 0) checkKept(flagsOfPiece(piece), result.flagsAt(row));
   checkWritten(inside.declaredBy, [result.flagsAt(row)]);
   if (inside.renamedBy !== undefined) checkWritten(inside.renamedBy, result.flagsIn(row));

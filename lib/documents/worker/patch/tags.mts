@@ -1,14 +1,48 @@
+import { grown } from './outline.mjs';
+
 // libxml2 does not say where in the text a node stands. This finds out, in text that it has accepted.
 
-/** An element, a comment or a processing instruction, as it is written. */
-export interface Tag {
-  readonly start: number;
-  end: number;
+const [START, CONTENT_START, CONTENT_END, END, AFTER, WIDTH] = [0, 1, 2, 3, 4, 5];
+
+/** An element, a comment or a processing instruction, as it is written. All of a text's lie in one array, in order. */
+export class Tag {
+  constructor(
+    readonly cells: Int32Array,
+    readonly at: number,
+    /** Where the cells of its parent's last descendant end. */
+    readonly limit: number,
+  ) {}
+
+  get start(): number {
+    return this.#cell(START);
+  }
+
+  get end(): number {
+    return this.#cell(END);
+  }
+
   /** Where an element's content begins and ends; both are `end` if its tag is empty. */
-  readonly contentStart: number;
-  contentEnd: number;
-  first: Tag | undefined;
-  next: Tag | undefined;
+  get contentStart(): number {
+    return this.#cell(CONTENT_START);
+  }
+
+  get contentEnd(): number {
+    return this.#cell(CONTENT_END);
+  }
+
+  get first(): Tag | undefined {
+    const after = this.#cell(AFTER);
+    return this.at + WIDTH < after ? new Tag(this.cells, this.at + WIDTH, after) : undefined;
+  }
+
+  get next(): Tag | undefined {
+    const after = this.#cell(AFTER);
+    return after < this.limit ? new Tag(this.cells, after, this.limit) : undefined;
+  }
+
+  #cell(column: number): number {
+    return this.cells[this.at + column] as number;
+  }
 }
 
 const [QUOTE, APOSTROPHE, SLASH, GREATER, QUESTION, BANG, HYPHEN, BRACKET] = [...`"'/>?!-[`].map((sign) =>
@@ -32,7 +66,7 @@ function endOfDoctype(text: string, start: number): number {
   return text.length;
 }
 
-function endOfStartTag(text: string, start: number): number {
+function endOfTag(text: string, start: number): number {
   for (let at = start; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === GREATER) return at + 1;
@@ -41,23 +75,18 @@ function endOfStartTag(text: string, start: number): number {
   return text.length;
 }
 
-function tagAt(start: number, end: number): Tag {
-  return { start, end, contentStart: end, contentEnd: end, first: undefined, next: undefined };
-}
-
 /** The whole text as a tag with no markup of its own. */
 export function scanTags(text: string): Tag {
-  const top = { ...tagAt(0, text.length), contentStart: 0 };
-  const above: Tag[] = [];
-  let [parent, previous]: [Tag, Tag | undefined] = [top, undefined];
-  let end = 0;
+  let cells: Int32Array = new Int32Array(WIDTH * (1 + (text.length >> 4)));
+  const open: number[] = [];
+  let [length, end] = [WIDTH, 0];
   for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', end)) {
     const second = text.charCodeAt(start + 1);
     if (second === SLASH) {
-      parent.contentEnd = start;
-      parent.end = end = after(text, '>', start);
-      previous = parent;
-      parent = above.pop() ?? top;
+      const at = open.pop() ?? 0;
+      cells[at + CONTENT_END] = start;
+      cells[at + END] = end = endOfTag(text, start);
+      cells[at + AFTER] = length;
       continue;
     }
     if (second === BANG && text.charCodeAt(start + 2) !== HYPHEN) {
@@ -65,20 +94,18 @@ export function scanTags(text: string): Tag {
       continue;
     }
     if (second === BANG) end = after(text, '-->', start + 4);
-    else end = second === QUESTION ? after(text, '?>', start + 2) : endOfStartTag(text, start);
+    else end = second === QUESTION ? after(text, '?>', start + 2) : endOfTag(text, start);
     if (second === QUESTION && /^<\?xml\s/.test(text.slice(start, start + 6))) continue;
 
-    const tag = tagAt(start, end);
-    if (previous) previous.next = tag;
-    else parent.first = tag;
-    previous = tag;
-    if (second !== BANG && second !== QUESTION && text.charCodeAt(end - 2) !== SLASH) {
-      above.push(parent);
-      parent = tag;
-      previous = undefined;
-    }
+    if (second !== BANG && second !== QUESTION && text.charCodeAt(end - 2) !== SLASH) open.push(length);
+    if (length === cells.length) cells = grown(cells);
+    cells[length + START] = start;
+    cells[length + CONTENT_START] = cells[length + CONTENT_END] = cells[length + END] = end;
+    cells[length + AFTER] = length + WIDTH;
+    length += WIDTH;
   }
-  return top;
+  cells.set([0, 0, text.length, text.length, length]);
+  return new Tag(cells, 0, length);
 }
 
 const NAME = /[^ \t\r\n/>]+/y;
