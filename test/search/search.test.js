@@ -185,6 +185,22 @@ test.each([
   expect(await paths(me, 'york', options)).toHaveLength(count);
 });
 
+test('one asker’s many queries do not hold up another’s', async () => {
+  const other = library.cbac.as({ user: 'student1' });
+  await found(other, 'fox');
+  const calls = jest.spyOn(startIndexing(library.core).renditions.thread, 'call');
+  await Promise.all([...Array.from({ length: 20 }, () => me.search('ant')), other.search('fox')]);
+  const asked = calls.mock.calls.flatMap(([name, input]) =>
+    name === 'find' ? input.query.all[0].words : [],
+  );
+  expect([asked.length, asked.indexOf('fox') < 15]).toEqual([21, true]);
+});
+
+test('someone who is disabled is refused', async () => {
+  library.repo.setUser('student2', '<student/>', { status: 'disabled' });
+  await expect(library.cbac.as({ user: 'student2' }).search('fox')).rejects.toMatchObject({ status: 403 });
+});
+
 test('a wrong call is named', async () => {
   await expect(me.search(5)).rejects.toThrow('takes the query as a string');
   await expect(me.search('a', { fodler: 'x' })).rejects.toThrow('folder');

@@ -84,7 +84,8 @@ export class SelectionIndex {
   async #select(target: StoredFile, catalog: Catalog): Promise<void> {
     const { contents } = this;
     const document = { target, catalog, filing: topicSearch(catalog, target.path) as Filing };
-    if ((await this.get(document)) || !(await contents.isXml(target))) return;
+    // One file that cannot be opened must not end the round. A request for it will tell of that.
+    if ((await this.get(document)) || !(await contents.isXml(target).catch(() => false))) return;
     const xpaths = xpathsOf(document.filing);
     await this.keeping(document, () =>
       contents.fresh(document, (input) =>

@@ -1,6 +1,6 @@
 import { checkOptions, is, optionError, wholeNumber } from '../../common/option-checks';
 import type { Core } from '../core';
-import type { Visit } from '../visit';
+import { denial, type Visit } from '../visit';
 import { search } from './index';
 import type { SearchOptions, SearchPage } from './types';
 
@@ -21,6 +21,7 @@ export async function searchIn(
   query: string,
   { topic, page = 1 }: SearchOptions,
 ): Promise<SearchPage> {
+  if ('lockedOut' in visit.asker) throw denial(visit);
   const found = await core.documents.find(path);
   const folder = { path: found?.kind === 'folder' ? found.path : NOWHERE };
   const { results, more, building } = await search(core, visit, query, { folder, topic, page });

@@ -14,12 +14,15 @@ import { renditionOf, ruleOnItem } from './confirm';
 import type { Indexer } from './indexer';
 import { startIndexing } from './indexers';
 import type { Narrowing, Scope } from './scope';
+import { inTurn } from './turns';
 
 export { startIndexing };
 
 const PAGE_SIZE = 20;
 /** A page is made again while its hits prove out of date. */
 const MOST_ATTEMPTS = 4;
+/** So many documents that are not yet indexed are worth waiting for. */
+const FEW = 2000;
 
 export interface Finding extends About, Snippet {
   readonly path: string;
@@ -75,11 +78,14 @@ class Search {
     const [{ thread }, { losses }] = [indexer.renditions, indexer];
     const call: typeof thread.call = (name, input) =>
       indexer.losses === losses ? thread.call(name, input) : Promise.reject(new IndexLost());
-    const { scope, building } = await indexer.scopeOf(this.visit, this.narrowing, this.#since);
+    const { scope, building } = await indexer.scopeOf(this.visit, this.narrowing, {
+      since: this.#since,
+      few: FEW,
+    });
     const { mask } = scope.readable;
     if (mask.length === 1) return { results: [], more: false, building, isSound: true };
 
-    const scores = await call('find', { query, readable: mask });
+    const scores = await inTurn(this.visit, () => call('find', { query, readable: mask }));
     const hits = this.#best(scope, scores, skipped + PAGE_SIZE + 1).slice(skipped);
     // The snippets are cut while the hits are judged.
     const texts = hits.slice(0, PAGE_SIZE).map(({ text: { id, sum } }) => ({ id, sum }));

@@ -17,7 +17,7 @@ const MOST_SCOPES = 200;
 /** All readers' indexing takes its turns at the workers as one asker. */
 const FOR_READERS: Waiter = { who: 'search' };
 /** A reader waits for a few documents to be indexed, but not for a library. */
-const [FEW, FEW_MS, MANY_MS] = [2000, 5000, 1000];
+const [FEW_MS, MANY_MS] = [5000, 1000];
 
 /** What is kept for as long as a warehouse is in force. */
 interface Era {
@@ -38,6 +38,7 @@ export class Indexer {
   losses = 0;
   readonly #inTurn = pLimit(2);
   readonly #started: Promise<void>;
+  readonly #madeAt = performance.now();
   #isStarted = false;
   #noticing: Promise<void> = Promise.resolve();
   #era: Era | undefined;
@@ -70,15 +71,15 @@ export class Indexer {
     };
   }
 
-  /** The reader's scope, with as much indexed as is worth waiting for. */
+  /** The reader's scope, with as much indexed as is worth waiting for in a call that began at `since`. */
   async scopeOf(
     visit: Visit,
     narrowing: Narrowing,
-    since: number,
+    { since, few }: { since: number; few: number },
   ): Promise<{ scope: Scope; building: boolean }> {
     const waitFor = (work: Promise<unknown>, ms: number): Promise<void> =>
       awaitUpTo(Math.max(0, since + ms - performance.now()), work);
-    if (!this.#isStarted) await waitFor(this.#started, FEW_MS);
+    if (!this.#isStarted) await waitFor(this.#started, Math.max(MANY_MS, this.#madeAt + FEW_MS - since));
     await waitFor(this.#noticing, FEW_MS);
     const era = this.#eraOf(visit.warehouse);
     const key = standingOf(era.asksAddress ? visit : { ...visit, ip: undefined });
@@ -92,7 +93,7 @@ export class Indexer {
     if (missing > 0)
       await waitFor(
         scope.fill(narrowing).catch(this.renditions.thread.failed),
-        missing > FEW ? MANY_MS : FEW_MS,
+        missing > few ? MANY_MS : FEW_MS,
       );
     return { scope, building: !this.#isStarted || scope.missing(narrowing).length > 0 };
   }

@@ -28,6 +28,8 @@ interface Browsing {
 
 /** A page is made again while it shows that the index is out of date. */
 const MOST_ATTEMPTS = 3;
+/** A listing answers soon, so it waits for the titles of only so many documents. */
+const FEW = 200;
 const BYTES_PER_NAME = 400;
 
 const below = (path: string, name: string): string => (path === '' ? name : `${path}/${name}`);
@@ -84,7 +86,11 @@ export async function shelfOf(
   const holds = (path: string): boolean => parentOf(path) === folder.path || linked.has(path);
 
   for (let attempt = 1; ; attempt++) {
-    const { scope, building } = await indexer.scopeOf(visit, { key: `shelf ${folder.path}`, holds }, since);
+    const { scope, building } = await indexer.scopeOf(
+      visit,
+      { key: `shelf ${folder.path}`, holds },
+      { since, few: FEW },
+    );
     const order = await sorted(indexer, scope, { folder, links }, browsing);
     const page = await pageOf(core, visit, folder, order, browsing.after ?? '');
     if (!page) return undefined;
