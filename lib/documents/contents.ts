@@ -1,10 +1,10 @@
 import { digest } from '../common/digest';
 import { CbacError, quote, Refusal, type Report } from '../common/errors';
 import { isSettled } from '../common/files';
-import { SharedWork } from '../common/shared-work';
 import type { Catalog, Filing } from '../policy/catalog';
+import { Answers } from './answers';
 import { FileChanged, type DocumentFolder, type StoredFile } from './folder';
-import { Freshness, type Checked } from './freshness';
+import type { Checked } from './freshness';
 import {
   describeFailure,
   tooLarge,
@@ -16,7 +16,7 @@ import {
 } from './jobs';
 import { isXmlByName, kindOfBytes, kindOfFile, type Kind } from './kinds';
 import type { Memory } from './memory';
-import { Abandoned, type Waiter, type WorkerPool } from './pool';
+import type { Waiter, WorkerPool } from './pool';
 
 /** How long it is remembered that a document overran or stopped a worker. A work's fragments may be mended unseen. */
 const SPARED_MS = { document: 300_000, work: 2000 };
@@ -37,11 +37,6 @@ export interface Cataloged<File = StoredFile> {
   readonly waiter?: Waiter;
   /** Asks for an answer that rests on the files as they are now, not as they were up to a second ago. */
   readonly recheck?: boolean;
-}
-
-interface Cached<T> extends Checked {
-  readonly answer: Answer<T>;
-  readonly until: number;
 }
 
 interface JobInput {
@@ -70,17 +65,12 @@ function catalogKey(catalog: Resolving & Partial<Catalog>): string {
   return key;
 }
 
-function costAWorker(failure: Failure): boolean {
-  return failure.limit === 'parseMs' || describeFailure(failure).startsWith('the XML worker stopped');
-}
-
 /** What is learnt by parsing stored documents, cached by the file's version. */
 export class Contents {
-  readonly #running = new SharedWork<Answer<unknown>>();
-  readonly #freshness: Freshness;
+  readonly #answers: Answers;
 
   constructor(readonly options: Options) {
-    this.#freshness = new Freshness(options.folder);
+    this.#answers = new Answers(options.memory, options.folder);
   }
 
   settingOf(
@@ -106,8 +96,7 @@ export class Contents {
 
   /** Call it after writing or deleting a file: others' edits are noticed within a second, our own at once. */
   written(path: string): void {
-    this.#freshness.written(path);
-    this.#running.forget();
+    this.#answers.written(path);
   }
 
   /** Settles whether a page is XML. One that could not be tried is taken for XML, which fails closed. */
@@ -172,10 +161,14 @@ export class Contents {
   async isOasisCatalog(catalog: Catalog, path: string, waiter?: Waiter): Promise<boolean> {
     if (catalog.imports.length === 0) return false;
     const key = `oasis ${catalogKey(catalog)}`;
-    const { value } = await this.#remembered(key, { settled: true, recheck: true, sparedMs: 0 }, async () => {
-      const setting = this.settingOf('', catalog, undefined);
-      return { answer: await this.options.pool.run('oasisCatalogs', { setting }, waiter), bytes: 0 };
-    });
+    const { value } = await this.#answers.get(
+      key,
+      { settled: true, recheck: true, sparedMs: 0 },
+      async () => {
+        const setting = this.settingOf('', catalog, undefined);
+        return { answer: await this.options.pool.run('oasisCatalogs', { setting }, waiter), bytes: 0 };
+      },
+    );
     return value?.includes(path) ?? true;
   }
 
@@ -195,7 +188,7 @@ export class Contents {
   }
 
   stillHolds(checked: Checked): boolean {
-    return this.#freshness.holds(checked);
+    return this.#answers.freshness.holds(checked);
   }
 
   /** All that the catalog adds to a file's bytes when it is read. The lasting indexes are keyed by it too. */
@@ -218,40 +211,6 @@ export class Contents {
     return answer;
   }
 
-  async #remembered<T>(
-    key: string,
-    { settled, recheck, sparedMs }: { settled: boolean; recheck?: boolean; sparedMs: number },
-    ask: () => Promise<{ answer: Answer<T>; bytes: number }>,
-  ): Promise<Answer<T>> {
-    const { memory } = this.options;
-    const cached = memory.get(key) as Cached<T> | undefined;
-    if (cached && performance.now() < cached.until && (await this.#freshness.confirm(cached, recheck)))
-      return cached.answer;
-
-    let isOwn = false;
-    const work = async (): Promise<Answer<T>> => {
-      isOwn = true;
-      const checkedAt = performance.now();
-      const { answer, bytes } = await ask();
-      const { dependencies, failure } = answer;
-      const isTransient = failure?.kind === 'transient';
-      if (settled && (!isTransient || costAWorker(failure)) && dependencies.every((one) => one.settled)) {
-        const until = isTransient ? performance.now() + sparedMs : Infinity;
-        const entry: Cached<T> = { answer, dependencies, checkedAt, until };
-        memory.set(key, entry, bytes + 300 * dependencies.length);
-      }
-      return answer;
-    };
-    if (!settled || recheck) return work();
-    for (;;) {
-      try {
-        return (await this.#running.run(key, work)) as Answer<T>;
-      } catch (error) {
-        if (isOwn || !(error instanceof Abandoned)) throw error;
-      }
-    }
-  }
-
   /** A worker's answer to `question`, kept while the file and all else that the worker read are unchanged. */
   cached<T>(
     document: Cataloged,
@@ -262,7 +221,7 @@ export class Contents {
     const { file, version, path, stats } = target;
     const key = `parsed ${version} ${file}\0${this.readingKey(catalog, filing, path)}\0${question}`;
     const sparedMs = catalog.works.has(path) ? SPARED_MS.work : SPARED_MS.document;
-    return this.#remembered(key, { settled: isSettled(stats), recheck, sparedMs }, async () => {
+    return this.#answers.get(key, { settled: isSettled(stats), recheck, sparedMs }, async () => {
       let bytes = 0;
       const answer = await this.fresh(document, async (input) => {
         const asked = await ask(input);

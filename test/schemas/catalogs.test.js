@@ -14,7 +14,8 @@ beforeAll(async () => {
     catalog: `<import catalog="rules/catalog.xml"/><import catalog="rules/second.xml"/>
       <dtd public="-//T//Line//EN" file="rules/b.dtd"/><dtd public="-//T//Words//EN" file="rules/b.dtd"/>
       <dtd system="http://x.invalid/t.rng" file="rules/deep/t.rng"/>`,
-    folders: '<folder path="xsd" schema="rules/n.xsd"/><folder path="rng" schema="rules/n.rng"/>',
+    folders:
+      '<folder path="xsd" schema="rules/n.xsd"/><folder path="rng" schema="rules/n.rng"/><folder path="lacking" schema="rules/lacking.xsd"/>',
     documents: {
       'rules/catalog.xml': `<!DOCTYPE catalog SYSTEM "http://x.invalid/catalog.dtd">${oasis(`
         <nextCatalog catalog="absent.xml"/><nextCatalog catalog="deep/next.xml"/><nextCatalog catalog="file:///etc/xml/catalog"/>
@@ -40,13 +41,16 @@ beforeAll(async () => {
       'rules/deep/public.dtd': Buffer.from(`\ufeff<!ENTITY % m ${byPublic('Words')}>%m;`, 'utf16le'),
       'rules/deep/lacking.dtd': '<!ENTITY % m SYSTEM "asks.mod">%m;',
       'rules/deep/asks.mod': '<!ENTITY % n SYSTEM "lost.mod">%n;',
-      'rules/n.xsd': xsd(`<xs:include schemaLocation="urn:x:types"/><xs:include schemaLocation="deep/digit.xsd"/>
+      'rules/n.xsd':
+        xsd(`<xs:include schemaLocation="urn:x:types"/><xs:include schemaLocation="deep/digit.xsd"/>
         <xs:element name="n" type="small"/>`),
       'rules/deep/types.xsd': xsd(`<xs:include schemaLocation="digit.xsd"/>
         <xs:simpleType name="small"><xs:restriction base="digit"/></xs:simpleType>`),
       'rules/deep/digit.xsd': `<!DOCTYPE xs:schema PUBLIC "-//W3C//DTD XMLSCHEMA 200102//EN" "XMLSchema.dtd">${xsd(
         '<xs:simpleType name="digit"><xs:restriction base="xs:int"><xs:maxInclusive value="9"/></xs:restriction></xs:simpleType>',
       )}`,
+      'rules/lacking.xsd': xsd('<xs:include schemaLocation="deep/asks.xsd"/>'),
+      'rules/deep/asks.xsd': xsd('<xs:import namespace="urn:l" schemaLocation="http://y.invalid/l.xsd"/>'),
       'rules/n.rng': `<element name="n" ${RNG}><externalRef href="http://x.invalid/t.rng"/></element>`,
       'rules/deep/t.rng': `<externalRef ${RNG} href="one.rng"/>`,
       'rules/deep/one.rng': `<value ${RNG}>1</value>`,
@@ -96,7 +100,8 @@ test.each([
 });
 
 test('a catalog that names its usual DTD is a document like any other', async () => {
-  const doctype = '<!DOCTYPE catalog PUBLIC "-//OASIS//DTD XML Catalogs V1.1//EN" "http://x.invalid/catalog.dtd">';
+  const doctype =
+    '<!DOCTYPE catalog PUBLIC "-//OASIS//DTD XML Catalogs V1.1//EN" "http://x.invalid/catalog.dtd">';
   expect(await site.store('spare.xml', doctype + oasis('<secret/>'))).toBe('stored');
   expect(await site.view('spare.xml')).toMatch(/^<catalog [^<]*\/>$/);
 });
@@ -104,6 +109,13 @@ test('a catalog that names its usual DTD is a document like any other', async ()
 test('a missing module is named with the file that asks for it', async () => {
   expect(await site.store('m.xml', note('SYSTEM "rules/deep/lacking.dtd"'))).toMatch(
     /^422 .*"rules\/deep\/lost.mod", which "rules\/deep\/asks.mod" asks for/,
+  );
+});
+
+test('so is a missing import, to the administrator', async () => {
+  expect(await site.store('lacking/a.xml', '<n/>')).toMatch(/^500/);
+  expect(site.problems.at(-1).message).toContain(
+    '"http://y.invalid/l.xsd", which "rules/deep/asks.xsd" asks for',
   );
 });
 

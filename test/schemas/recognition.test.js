@@ -56,6 +56,8 @@ let site;
 beforeAll(async () => {
   site = await library({
     part: "//secret | //div[@class = 'staff']",
+    catalog: '<property name="state" select="/r/@state"/>',
+    policies: `<allow id="open" type="secretary" mode="read" topic="*" when="document.state = 'open'"/>`,
     folders: '<folder path="filed" schema="r.dtd" accept=".html .gz"/>',
     documents: {
       ...trimmed,
@@ -79,6 +81,14 @@ test.each(Object.keys(whole))('%s holds nothing denied, and is sent as it is', a
 
 test.each(Object.keys(withheld))('%s cannot be trimmed, and is withheld', async (name) => {
   expect(await site.view(name)).toMatch(/^500 (?!.*HIDDEN)/s);
+});
+
+test.each([
+  ['open', 200],
+  ['closed', 403],
+])('a gzipped document has properties: %s', async (state, status) => {
+  site.write(`documents/${state}.xml.gz`, gzipSync(`<r state="${state}"/>`));
+  expect(await site.status(`/${state}.xml.gz`, 'secretary1')).toBe(status);
 });
 
 test('parseBytes bounds a file once it is unpacked', async () => {

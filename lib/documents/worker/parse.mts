@@ -5,7 +5,7 @@ import { cutAtDoctype, parseCut, type Cut, type Reading } from './doctype.mjs';
 import { Failed } from './failures.mjs';
 import { fileAtHand } from './identifiers.mjs';
 import { DEFAULTS, using, type Parsed } from './parser.mjs';
-import { contentOfSource, utf8Of } from './sources.mjs';
+import { readSource, unpack, utf8Of } from './sources.mjs';
 import { Expansion } from './works/expand.mjs';
 import { fragmentsOf, type Files } from './works/fragments.mjs';
 import { takeMarkers } from './works/left-out.mjs';
@@ -77,7 +77,7 @@ export function parseDocument(
 export const externalDtd: Jobs['externalDtd'] = ({ source, setting }) => {
   let bytes: Buffer;
   try {
-    bytes = contentOfSource(source, setting);
+    bytes = unpack(readSource(source), setting.parseBytes);
   } catch (error) {
     if (error instanceof Failed && error.failure.kind !== 'changed') return undefined;
     throw error;
