@@ -11,8 +11,9 @@ const ENDS_NAME = new Uint8Array(256).fill(1, 0, 0x21);
 for (const character of '/>;<&') ENDS_NAME[character.charCodeAt(0)] = 1;
 
 /** Adds a hash of each `<name` and `&name`. It is generous: a name too many costs a declaration, no more. */
-function addNames(bytes: Uint8Array, hashes: Set<number>): Set<number> {
+function addNames(bytes: Uint8Array, hashes: Set<number>, tags = true): Set<number> {
   for (let at = 0; at < bytes.length;) {
+    if (!tags && (at = bytes.indexOf(REFERENCE, at)) < 0) break;
     let hash = bytes[at++] as number;
     if (hash !== TAG && hash !== REFERENCE) continue;
     for (; at < bytes.length && !ENDS_NAME[bytes[at] as number]; at++)
@@ -37,6 +38,8 @@ export class KeptDtd {
   readonly #stub: XmlDocument;
   readonly #validator: DtdValidator;
   readonly #entityNames: ReadonlySet<string>;
+  /** If not, only references need be looked for, which is many times quicker. */
+  readonly #shapesTags: boolean;
   /** By the hash of a name: what bears on parsing it, and the names that come with it. */
   readonly #byName = new Map<number, { text: string; brings: number[] }>();
 
@@ -52,6 +55,7 @@ export class KeptDtd {
     const [attributes, entities] = [attributesOf(this.#stub), entitiesOf(this.#stub)];
     [this.attributes, this.entities] = [joined(attributes), joined(entities)];
     this.hasExternalEntity = declaresExternalEntity(this.#stub);
+    this.#shapesTags = attributes.some(({ isPlain }) => !isPlain);
     this.#entityNames = new Set(entities.map(({ name }) => name));
     for (const { name, text, isPlain } of attributes) if (!isPlain) this.#file(`<${name}`, text, '');
     for (const { name, text, value } of entities) this.#file(`&${name}`, text, value);
@@ -72,7 +76,7 @@ export class KeptDtd {
   distilledFor(...texts: Uint8Array[]): string {
     if (this.#byName.size === 0) return '';
     const hashes = new Set<number>();
-    for (const text of texts) addNames(text, hashes);
+    for (const text of texts) addNames(text, hashes, this.#shapesTags);
     let distilled = '';
     for (const hash of hashes) {
       const filed = this.#byName.get(hash);
