@@ -90,8 +90,11 @@ export interface Jobs {
   oasisCatalogs: (input: { setting: Setting }) => string[];
   /** The fragments that a work includes; `wholly` leaves out those that XPointers only select from. */
   included: (input: OnDocument & { wholly: boolean }) => string[];
-  /** All that a document would include if any file were allowed. Faults are passed over. */
-  includes: (input: OnDocument) => string[];
+  /**
+   * All that a document would include if any file were allowed. Faults are passed over.
+   * `declared` adds the files of the external entities that its subset declares and does not use.
+   */
+  includes: (input: OnDocument & { declared?: boolean }) => string[];
   wellFormed: (input: OnDocument) => boolean;
   /** Whether these rules remove anything from a page that is not well-formed, read as HTML. */
   soup: (input: OnDocument & { rules: readonly Rule[] }) => boolean;

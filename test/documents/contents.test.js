@@ -55,6 +55,14 @@ test('the includes of a document that does not parse are taken from its text', a
 });
 
 test.each([
+  [false, ['in/t.txt']],
+  [true, ['in/spare.xml', 'in/t.txt']],
+])('entities that are only declared count if that is asked for: %s', async (declared, paths) => {
+  const ask = (input) => pool.run('includes', { ...input, declared });
+  expect((await contents.fresh(cataloged('in/a.xml'), ask)).value).toEqual(paths);
+});
+
+test.each([
   ['after a second', () => void (now += 1000)],
   ['at once if it is our own', () => contents.written('in/a.xml')],
   ['at once if that is asked for', () => ({ recheck: true })],

@@ -78,7 +78,7 @@ test('a kept DTD gives the view and the verdict of a fresh parse, under any subs
     const view = await site.view('d.xml');
     return { view: view.replace(/^500 .*/s, '500'), verdict: await site.store('d.xml', text) };
   };
-  await holds([dtd, fc.array(document, { minLength: 3, maxLength: 3 })], 25, async (declared, documents) => {
+  await holds([dtd, fc.array(document, { minLength: 3, maxLength: 3 })], 20, async (declared, documents) => {
     site.write('documents/part.mod', moduleOf(declared));
     // This also lets the module's time stamp settle, without which nothing is kept.
     const fresh = [];

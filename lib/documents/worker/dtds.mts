@@ -42,6 +42,11 @@ export function declaresExternalEntity(document: XmlDocument): boolean {
   return ownEntities(document, ENTITY.parsed).length > 0;
 }
 
+/** The URLs of those entities. */
+export function externalEntitiesOf(document: XmlDocument): string[] {
+  return ownEntities(document, ENTITY.parsed).map((entity) => textAt(entity + ENTITY_URI));
+}
+
 export function unparsedEntitiesOf(document: XmlDocument): string[] {
   return ownEntities(document, ENTITY.unparsed).map(localNameOf);
 }

@@ -1,13 +1,15 @@
 import { roughText } from '../../../common/decode.js';
 import type { Jobs, Setting } from '../../jobs.js';
 import { cutAtDoctype } from '../doctype.mjs';
+import { externalEntitiesOf } from '../dtds.mjs';
 import { Failed } from '../failures.mjs';
-import { DEFAULTS, expand } from '../parse.mjs';
+import { DEFAULTS, readDocument, SKIP_IDS, using } from '../parse.mjs';
 import { contentOfSource, utf8Of } from '../sources.mjs';
-import { resolveIdentifier } from '../urls.mjs';
+import { pathOfUrl, resolveIdentifier } from '../urls.mjs';
 import { fragmentsOf, type Files } from '../works/fragments.mjs';
 
 const INERT = /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)/g;
+const MAY_INCLUDE = /[<:]include\s|&(?!#|(?:lt|gt|amp|quot|apos);)/;
 const INCLUDE = /<(?:[\w.-]+:)?include\s[^<>]*?\bhref\s*=\s*(["'])(.*?)\1[^<>]*/g;
 const ENTITY = /<!ENTITY\s+([^\s%]+)\s+(?:SYSTEM|PUBLIC\s+(?:"[^"]*"|'[^']*'))\s+(["'])(.*?)\2\s*>/g;
 
@@ -38,9 +40,10 @@ function guess(bytes: Buffer, { path }: Setting, files: Files): void {
   }
 }
 
-export const includes: Jobs['includes'] = ({ source, setting }) => {
+export const includes: Jobs['includes'] = ({ source, setting, declared }) => {
   const bytes = unlessFailed(() => contentOfSource(source, setting));
-  if (!bytes || !/[<:]include\s|&(?!#|(?:lt|gt|amp|quot|apos);)/.test(roughText(bytes))) return [];
+  const text = bytes ? roughText(bytes) : '';
+  if (!bytes || !(MAY_INCLUDE.test(text) || (declared && text.includes('<!ENTITY')))) return [];
   const everything = fragmentsOf({ document: setting.path, fragments: [''] }, setting);
   const paths = new Set<string>();
   const files: Files = {
@@ -51,8 +54,13 @@ export const includes: Jobs['includes'] = ({ source, setting }) => {
       return found;
     },
   };
-  const expanding = (): unknown =>
-    expand(cutAtDoctype(utf8Of({ bytes }, setting, true)), setting, { options: DEFAULTS, files });
+  const expanding = (): boolean => {
+    const cut = cutAtDoctype(utf8Of({ bytes }, setting, true));
+    const { document } = readDocument(cut, setting, { options: DEFAULTS | SKIP_IDS, files });
+    const urls = using(document, externalEntitiesOf);
+    if (declared) for (const path of urls.flatMap((url) => pathOfUrl(url) ?? [])) files.read(path);
+    return true;
+  };
   if (!unlessFailed(expanding)) guess(bytes, setting, files);
   return [...paths].sort();
 };
