@@ -58,11 +58,14 @@ test('DTDs and modules that are named in vain are matched by name, and by nearne
   const { repo, lines, stderr } = await initialised({
     ...{ 'x/one.dtd': dtd, 'x/beside.xml': named('one'), 'x/2020/away.xml': named('one') },
     ...{ 'y/dtd/two.dtd': dtd, 'y/docs/a.xml': named('two'), 'z/two.dtd': '<!ELEMENT other ANY>' },
+    'p4/a.xml': '<!DOCTYPE a [<!ENTITY % l PUBLIC "-//X//L//EN" "urn:x:latin.ent">%l;]><a>&eacute;</a>',
+    'sets/latin.ent': '<!ENTITY eacute "&#233;">',
     'sets/words.ent': '<!ENTITY word "text">',
   });
   expect(lines(/^<dtd/)).toEqual([
     '<dtd public="-//X//one//EN" file="x/one.dtd"/>',
     '<dtd system="two.dtd" file="y/dtd/two.dtd"/>',
+    '<dtd system="urn:x:latin.ent" file="sets/latin.ent"/>',
     '<dtd system="http://dtd.example/sets/words.ent" file="sets/words.ent"/>',
   ]);
   expect([stderr, await findingsOf(repo)]).toEqual(['', []]);
@@ -104,6 +107,25 @@ test('a schema is in force on as few lines as will do, where its documents are v
   expect((await findingsOf(repo)).map(({ kind, file }) => `${kind} ${file}`)).toEqual(
     ['odes/bad.xml', 'odes/good.xml', 'slips/a.xml'].map((file) => `unused-schema ${file}`),
   );
+});
+
+test('a fragment gets a schema of its own only where its work names none, and never a neighbour’s', async () => {
+  const any = '<zeroOrMore><element><anyName/><text/></element></zeroOrMore>';
+  const { repo, lines } = await initialised({
+    ...{
+      's/text.rng': rng('text', any),
+      'corpus/all.xml': including('corpus', 'texts/a.xml', '../books/loan.xml'),
+    },
+    'corpus/texts/a.xml': model('../../s/text.rng', '<text/>'),
+    ...many(4, (at) => `books/${at}.xml`, model('../s/text.rng', including('text', 'page.xml'))),
+    ...{ 'books/page.xml': model('../s/text.rng', '<page/>'), 'books/loan.xml': '<loan/>' },
+  });
+  expect(lines(/schema=/)).toEqual([
+    '<topic name="books" schema="s/text.rng">',
+    '<document path="books/loan.xml" schema="none"/>',
+    '<folder path="corpus/texts" schema="s/text.rng"/>',
+  ]);
+  expect(await findingsOf(repo)).toEqual([]);
 });
 
 test('the schema of loose files does not reach the other topics', async () => {

@@ -144,6 +144,11 @@ class Validator {
         },
       ];
     }
+    if (filing.schema?.file === 'none' && /^Entity '.*' not defined/.test(message)) {
+      const advice =
+        'Under schema="none" its DTD is not read. Put the DTD in the documents folder, map to it with <dtd>, and remove that.';
+      return this.#invalid(filed, faults, advice, 'no DTD');
+    }
     return this.#invalid(filed, faults, hint, missing);
   }
 

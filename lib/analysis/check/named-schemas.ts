@@ -3,6 +3,7 @@ import { eachFew } from '../../common/few';
 import { writeAttributes } from '../../common/markup';
 import { shellWord } from '../../common/shell';
 import { isSchemaFile } from '../../documents/kinds';
+import { topicSearch, type Work } from '../../policy/catalog';
 import { worksOf } from '../../policy/works';
 import { Finder } from '../survey/finder';
 import { readHead } from '../survey/heads';
@@ -49,9 +50,10 @@ export async function checkNamedSchemas({
     catalog,
     files.map(({ target }) => target.path),
   );
+  const hasSchema = ({ document }: Work): boolean => topicSearch(catalog, document)?.schema !== undefined;
   const bare = files.filter(
     ({ xml, filing, target: { path } }) =>
-      xml && !filing.schema && !isSchemaFile(path) && worksOf(catalog, path).length === 0,
+      xml && !filing.schema && !isSchemaFile(path) && !worksOf(catalog, path).some(hasSchema),
   );
   const findings: Finding[] = [];
   await eachFew(bare, async ({ target }) => {

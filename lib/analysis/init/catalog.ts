@@ -8,7 +8,7 @@ export interface StarterEntry {
   readonly kind: 'folder' | 'document';
   schema?: string;
   /** Comments that stand above it. */
-  readonly remarks: string[];
+  readonly remarks: Set<string>;
 }
 
 /** A top folder or, with an empty path, the files that lie loose at the top. */
@@ -21,11 +21,11 @@ export class StarterTopic {
     readonly folder: string,
   ) {
     const { remarks } = this.entry('folder', folder);
-    if (folder === '') remarks.push('All that no other topic takes, folders that are added later included.');
+    if (folder === '') remarks.add('All that no other topic takes, folders that are added later included.');
   }
 
   entry(kind: StarterEntry['kind'], path: string): StarterEntry {
-    const entry = this.entries.get(path) ?? { kind, remarks: [] };
+    const entry = this.entries.get(path) ?? { kind, remarks: new Set<string>() };
     this.entries.set(path, entry);
     return entry;
   }
@@ -50,13 +50,13 @@ function comment(text: string): string {
 function topicLines({ name, folder, entries }: StarterTopic): string[] {
   const valueOf = (schema: string | undefined): string | undefined => schema && pathValue(schema);
   const lines = (path: string, { kind, schema, remarks }: StarterEntry): string[] => [
-    ...(path === folder ? [] : remarks.map(comment)),
+    ...(path === folder ? [] : [...remarks].map(comment)),
     `<${kind}${writeAttributes({ path: pathValue(path), schema: path === folder ? undefined : valueOf(schema) })}/>`,
   ];
   // On the top folder, an attribute would reach every other topic too.
   const own = entries.get(folder) as StarterEntry;
   return [
-    ...own.remarks.map(comment),
+    ...[...own.remarks].map(comment),
     `<topic${writeAttributes({ name, schema: valueOf(own.schema) })}>`,
     ...[...entries].flatMap(([path, entry]) => lines(path, entry).map((line) => `  ${line}`)),
     '</topic>',

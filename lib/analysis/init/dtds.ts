@@ -5,7 +5,7 @@ import type { Document, Draft } from './draft';
 const OASIS = 'urn:oasis:names:tc:entity:xmlns:xml:catalog';
 const MOST_MODULES = 100;
 
-export const isOasisCatalog = ({ head }: Document): boolean => head.namespace === OASIS;
+const isOasisCatalog = ({ head }: Document): boolean => head.namespace === OASIS;
 
 /** Imports each sound OASIS catalog that no other leads to. */
 export async function importCatalogs(draft: Draft, documents: readonly Document[]): Promise<void> {
@@ -84,5 +84,17 @@ export async function mapModules(
     if (file === undefined || file === rules || !(isDtdFile(file) || isSchemaFile(file))) return;
     draft.mappings.push({ systemId, file });
     await draft.load();
+  }
+}
+
+/** Tries one document for each DTD and each choice of further modules. */
+export async function mapModulesOfDoctypes(draft: Draft, documents: readonly Document[]): Promise<void> {
+  const tried = new Set<string>();
+  for (const one of documents) {
+    const [dtd, { modules }] = [await dtdOf(draft, one), one.head];
+    const key = `${dtd ?? ''}\n${modules}`;
+    if (key === '\n' || tried.has(key)) continue;
+    tried.add(key);
+    await mapModules(draft, one, dtd ?? one.target.path, dtd === undefined ? 'none' : undefined);
   }
 }

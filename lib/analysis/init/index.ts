@@ -3,14 +3,13 @@ import type { Meter } from '../../common/progress';
 import { isPageName, isSchemaFile } from '../../documents/kinds';
 import { childrenOf, filesUnder } from '../../documents/walk';
 import type { Core } from '../../library/core';
-import { worksOf } from '../../policy/works';
 import { isXml } from '../survey/files';
 import { readHead } from '../survey/heads';
 import { fitsXml } from '../survey/paths';
 import { findInclusions, proposeWorks } from '../survey/works';
 import { starterCatalog, starterTopics, type StarterTopic } from './catalog';
 import { Draft, type Document, type Surveyed } from './draft';
-import { dtdOf, importCatalogs, mapDtds, mapModules } from './dtds';
+import { importCatalogs, mapDtds, mapModulesOfDoctypes } from './dtds';
 import { proposeSchemas, proposeStylesheets, type Shelves } from './proposals';
 
 interface Options {
@@ -72,9 +71,7 @@ export async function proposeCatalog(core: Core, options: Options): Promise<Prop
 
   await importCatalogs(draft, documents);
   await mapDtds(draft, documents);
-  const samples = new Map<string | undefined, Document>();
-  for (const one of documents) samples.set(await dtdOf(draft, one), one);
-  for (const [dtd, sample] of samples) if (dtd !== undefined) await mapModules(draft, sample, dtd);
+  await mapModulesOfDoctypes(draft, documents);
 
   const inclusions = await findInclusions(core, draft.catalog, files, options.progress);
   draft.works = proposeWorks(inclusions, files).map((work) => ({
@@ -83,9 +80,7 @@ export async function proposeCatalog(core: Core, options: Options): Promise<Prop
   }));
   await draft.load();
 
-  // A fragment is judged as a part of its work, whatever it names.
-  const isWhole = ({ target }: Document): boolean => worksOf(draft.catalog, target.path).length === 0;
-  const shelves = shelve(topics, documents.filter(isWhole));
+  const shelves = shelve(topics, documents);
   for (const propose of [proposeSchemas, proposeStylesheets])
     (await propose(draft, shelves)).forEach(options.warn);
   return {

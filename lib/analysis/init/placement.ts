@@ -7,6 +7,8 @@ export interface Wish {
   readonly value: string | undefined;
   /** It asks for nothing, and `none` would change nothing for it. */
   readonly indifferent: boolean;
+  /** A value that changes nothing for it either, or `ANY`. */
+  readonly tolerates?: string;
 }
 
 /** One attribute, on a folder or a document. */
@@ -20,6 +22,8 @@ export interface Placement {
   readonly exceptions: readonly string[];
 }
 
+export const ANY = '*';
+
 /** A folder takes a value if it has at least this many documents that ask for it to each that does not. */
 const MAJORITY = 4;
 
@@ -32,7 +36,10 @@ function onFolder(top: string, wishes: readonly Wish[]): Placement | undefined {
   const others = wishes.filter(
     (wish) => wish.indifferent && (path === '' || wish.path.startsWith(`${path}/`)),
   );
-  const exceptions = value === 'none' ? [] : others.map((wish) => wish.path);
+  const exceptions =
+    value === 'none'
+      ? []
+      : others.filter(({ tolerates }) => tolerates !== value && tolerates !== ANY).map((wish) => wish.path);
   if (exceptions.length * MAJORITY > members.length) return undefined;
   return { kind: 'folder', path, value, members, exceptions };
 }

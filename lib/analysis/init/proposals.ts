@@ -3,15 +3,18 @@ import { eachFew } from '../../common/few';
 import { writeAttributes } from '../../common/markup';
 import { counted } from '../../common/words';
 import { tryStylesheet } from '../../library/page/stylesheet';
+import { worksOf } from '../../policy/works';
 import { CATALOG_FILE } from '../../warehouse/folder-store';
 import { pathValue } from '../survey/paths';
 import type { StarterTopic } from './catalog';
 import type { Document, Draft } from './draft';
 import { dtdOf, mapModules } from './dtds';
-import { place, type Placement, type Wish } from './placement';
+import { ANY, place, type Placement, type Wish } from './placement';
 
 /** The documents of each topic. */
 export type Shelves = ReadonlyMap<StarterTopic, readonly Document[]>;
+
+const NO_DTD = 'schema="none": a DTD named there was not found, so it is neither loaded nor enforced.';
 
 type Placed = Placement & { readonly topic: StarterTopic };
 
@@ -33,9 +36,20 @@ const toAdd = (name: string, path: string): string =>
 const some = (paths: readonly string[]): string =>
   `${counted(paths.length, 'document')}, such as ${quote(paths[0] ?? '')}`;
 
-async function schemaWish(draft: Draft, document: Document): Promise<Omit<Wish, 'path'>> {
+async function schemaWish(
+  draft: Draft,
+  document: Document,
+  byPath: ReadonlyMap<string, Document>,
+): Promise<Omit<Wish, 'path'>> {
   const { target, head } = document;
-  const lost = head.doctype.systemId !== undefined && !(await dtdOf(draft, document));
+  // A fragment is judged as a part of its work, and alone only by a schema that is not the work's.
+  const works = worksOf(draft.catalog, target.path);
+  for (const { document: path } of works) {
+    const { doctype, schemas = [] } = byPath.get(path)?.head ?? {};
+    const tolerates = await draft.finder.usableSchema(path, schemas);
+    if (tolerates ?? doctype?.systemId) return { value: undefined, indifferent: true, tolerates };
+  }
+  const lost = works.length === 0 && head.doctype.systemId !== undefined && !(await dtdOf(draft, document));
   // Some usual DOCTYPEs, such as SVG's, are done without anyway.
   if (lost && (await draft.validate(document)).failure?.kind === 'missing')
     return { value: 'none', indifferent: false };
@@ -72,8 +86,8 @@ async function trySchemas(
 
 /** Gives documents the schemas that they name: in force if they are valid by them. It gives what to warn of. */
 export async function proposeSchemas(draft: Draft, shelves: Shelves): Promise<string[]> {
-  const placed = await placeAll(shelves, (one) => schemaWish(draft, one));
   const byPath = new Map([...shelves.values()].flat().map((one) => [one.target.path, one]));
+  const placed = await placeAll(shelves, (one) => schemaWish(draft, one, byPath));
   const causes = await trySchemas(draft, placed, byPath);
   for (const { topic, kind, path, value, members, exceptions } of placed) {
     const entry = topic.entry(kind, path);
@@ -83,16 +97,13 @@ export async function proposeSchemas(draft: Draft, shelves: Shelves): Promise<st
         more.length > 0
           ? `${quote(invalid)} and ${counted(more.length, 'other')} are`
           : `${quote(invalid)} is`;
-      entry.remarks.push(
+      entry.remarks.add(
         `${who} not valid by ${quote(value)} (${causes.get(invalid)}). Once that is mended, ${toAdd('schema', value)}.`,
       );
       continue;
     }
     entry.schema = value;
-    if (value === 'none')
-      entry.remarks.push(
-        'schema="none": a DTD named here was not found, so it is neither loaded nor enforced.',
-      );
+    if (value === 'none') topic.entry('folder', topic.folder).remarks.add(NO_DTD);
     for (const other of exceptions) topic.entry('document', other).schema = 'none';
   }
   const lost = placed.flatMap(({ value, members }) => (value === 'none' ? members : []));
@@ -110,6 +121,8 @@ export async function proposeSchemas(draft: Draft, shelves: Shelves): Promise<st
 export async function proposeStylesheets(draft: Draft, shelves: Shelves): Promise<string[]> {
   const usable = new Map<string, boolean>();
   const placed = await placeAll(shelves, async ({ target, head }) => {
+    if (worksOf(draft.catalog, target.path).length > 0)
+      return { value: undefined, indifferent: true, tolerates: ANY };
     const path = head.stylesheet && (await draft.finder.guess(target.path, head.stylesheet));
     if (path && !usable.has(path))
       usable.set(
@@ -122,7 +135,7 @@ export async function proposeStylesheets(draft: Draft, shelves: Shelves): Promis
   for (const { topic, kind, path, value } of placed) {
     topic
       .entry(kind, path)
-      .remarks.push(
+      .remarks.add(
         `To show this in the reading room by the XSLT that it names, ${toAdd('stylesheet', value)}.`,
       );
   }

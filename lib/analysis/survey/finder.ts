@@ -14,7 +14,7 @@ function nameOf(identifier: string): string {
   const name =
     identifier
       .replace(/[?#].*/s, '')
-      .split(/[/\\]/)
+      .split(/[/\\:]/)
       .at(-1) ?? '';
   return name.replaceAll('%20', ' ').toLowerCase();
 }

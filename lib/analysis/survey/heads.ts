@@ -8,9 +8,10 @@ import { isGzip } from '../../documents/kinds';
 /** What a document says of itself up to its first tag. It is read without its DTD, which may not be at hand. */
 export interface Head {
   readonly doctype: Pick<Prolog, 'name' | 'publicId' | 'systemId'>;
+  /** The literals of the parameter entities that its subset loads, such as sets of characters. */
+  readonly modules: string;
   /** The root element's. */
   readonly namespace: string;
-  readonly version: string | undefined;
   /** The grammars that it names by xml-model or xsi, as written. */
   readonly schemas: readonly string[];
   /** The XSLT stylesheet that it names, as written. */
@@ -29,6 +30,7 @@ const TOKEN = new RegExp(
   'gy',
 );
 const ATTRIBUTE = new RegExp(`(?<=\\s)([^\\s=]+)\\s*=\\s*(${QUOTED})`, 'g');
+const MODULE = /^<!ENTITY\s+%\s+\S+\s+(?:SYSTEM|PUBLIC)([^]*)>/;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 function attributesIn(text = ''): Attributes {
@@ -61,8 +63,9 @@ function isXslt(sheet: Attributes): boolean {
 
 function headOf(text: string): Head {
   const [models, sheets]: [Attributes[], Attributes[]] = [[], []];
-  let [name, root] = ['', attributesIn()];
-  for (const [, target, data, tag, attributes] of text.matchAll(TOKEN)) {
+  let [name, root, modules] = ['', attributesIn(), ''];
+  for (const [token, target, data, tag, attributes] of text.matchAll(TOKEN)) {
+    modules += MODULE.exec(token)?.[1] ?? '';
     if (target === 'xml-model') models.push(attributesIn(data));
     if (target === 'xml-stylesheet') sheets.push(attributesIn(data));
     if (tag === undefined) continue;
@@ -74,7 +77,7 @@ function headOf(text: string): Head {
   const head = {
     doctype: readProlog(text),
     namespace,
-    version: root.get('version'),
+    modules,
     schemas: [...new Set(schemas.flatMap((href) => href || []))],
     stylesheet: sheets.find(isXslt)?.get('href') || undefined,
   };
