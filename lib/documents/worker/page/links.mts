@@ -15,11 +15,17 @@ function anchor(html: string, url: string | undefined, place: Place): string {
   return url === undefined || place.linked || isBlank(html) ? html : tag('a', html, { href: url });
 }
 
+const names = new WeakMap<Element, string>();
+
 /** What a link with no text of its own says of its target. */
 function nameOfTarget(target: Element, writer: Writer): string {
+  const known = names.get(target);
+  if (known !== undefined) return known;
   const name =
     writer.childWith(target, 'label') ?? findHeading(target, writer) ?? target.get('xreflabel', 'n');
-  return typeof name === 'object' ? writer.plain(name) : (name ?? writer.labelOf(target));
+  const said = typeof name === 'object' ? writer.plain(name) : (name ?? writer.labelOf(target));
+  names.set(target, said);
+  return said;
 }
 
 /** Makes `html` a link to wherever the element points. What a view has left out is not linked to. */

@@ -18,18 +18,18 @@ function partsOf(children: readonly Element[], place: Place, writer: Writer): [E
 }
 
 function punctuate(children: readonly Element[], separator: string, place: Place, writer: Writer): string {
-  let [line, before]: [string, Element?] = [''];
+  let [line, last, before]: [string, string, Element?] = ['', ''];
   for (const [child, html] of partsOf(children, place, writer)) {
     const [open = '', close = ''] = writer.vocabulary.joins.get(child.name)?.split('%') ?? [separator];
     const role = before && writer.roleOf(before);
-    const stopped = open === '. ' && /[.?!](?:<\/\w+>)*$/.test(line.slice(-60));
+    const stopped = open === '. ' && /[.?!](?:<\/\w+>)*$/.test(last.slice(-60));
     if (before)
       line +=
         (stopped || role === 'label' || isBlock(role) || isBlock(writer.roleOf(child)) ? ' ' : open) +
         html +
         close;
     else line = html;
-    before = child;
+    [last, before] = [html + close, child];
   }
   return line;
 }

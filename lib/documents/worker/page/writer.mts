@@ -87,8 +87,8 @@ export class Writer {
 
   /** An id that nothing else has. */
   newId(kind: string): string {
-    const id = `${kind}-${++this.#made}`;
-    return this.#targets.has(id) ? this.newId(kind) : id;
+    while (this.#targets.has(`${kind}-${++this.#made}`));
+    return `${kind}-${this.#made}`;
   }
 
   /** What every element passes on to its HTML. An id is given out once. */
