@@ -4,7 +4,7 @@ export const LAYOUT = `<!doctype html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{{title}} · {{site}}</title>
-<style>{{{style}}}</style>
+{{#styleUrl}}<link rel="stylesheet" href="{{.}}">{{/styleUrl}}{{^styleUrl}}<style>{{{style}}}</style>{{/styleUrl}}
 </head>
 <body>
 <a class="skip" href="#content">Skip to the content</a>

@@ -1,4 +1,4 @@
-/** What every page has: colours, type, the masthead, notes and forms. Styles are sent inline, and allowed by hash. */
+/** What every page has: colours, type, the masthead, notes and forms.  */
 export const FRAME_STYLE = `
 :root{color-scheme:light dark;--paper:#f7f5f0;--card:#fff;--ink:#1d2630;--soft:#56616d;--line:#dfdacf;--edge:#7d8690;
 --band:#17324d;--gold:#d9b25f;--link:#14568f;--on-link:#fff;--wash:#eeebe3;--bar:#3f7cb1;
@@ -86,7 +86,7 @@ h1{font-size:1.7rem}
 main.wrap{padding-top:1.25rem}}
 `.replaceAll('\n', '');
 
-/** Of listings, error pages, subscription and the console. */
+/** Of listings, error pages, subscription and the console. It is sent inline, and allowed by its hash. */
 export const STYLE = `${FRAME_STYLE}
 .card,table,.tiles a{background:var(--card);border:1px solid var(--line);border-radius:8px}
 .card{padding:1.25rem;margin:0 0 1rem}

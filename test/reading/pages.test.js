@@ -72,7 +72,7 @@ describe('a reading room', () => {
   test('says that a view is one, offers to log in, and links to the XML', async () => {
     const anonymous = await site.page('/open/a.xml');
     expect(anonymous.headers).toMatchObject({ 'cbac-view': 'partial', 'cache-control': 'private, no-cache' });
-    expect(anonymous.headers['content-security-policy']).toMatch(/^default-src 'none'; style-src 'sha256-/);
+    expect(anonymous.headers['content-security-policy']).toMatch(/^default-src 'none'; style-src 'self';/);
     expect(textIn(anonymous.text)).toMatch(/Partial view\..* Log in to see.* For everyone/);
     expect(linksIn(anonymous.text)).toContainEqual(['XML', '/library/open/a.xml']);
     expect(textsOf(anonymous.text, 'title')).toEqual(['a.xml · Library']);
@@ -85,6 +85,16 @@ describe('a reading room', () => {
       'XML',
       '/library/open/%C3%A9%20%23%3F.xml',
     ]);
+  });
+
+  test('links to a style that anyone may fetch and keep', async () => {
+    const [, url] = /<link rel="stylesheet" href="\/read([^"]+)"/.exec((await site.page('/open/a.xml')).text);
+    await site.reader
+      .get(url)
+      .expect(200, /@media print/)
+      .expect('Content-Type', /css/)
+      .expect('Cache-Control', /immutable/);
+    await site.reader.get('/reading-room-0123456789ab.css').expect(200).expect('Cache-Control', 'no-cache');
   });
 
   test('records one decision for a page', async () => {

@@ -1,12 +1,13 @@
 import { cleanPath, type Folder } from '../../documents/folder';
 import type { Exchange } from '../../http/exchange';
 import { queryOf } from '../../http/headers';
-import { sendPage, sendText } from '../../http/page';
+import { sendText } from '../../http/page';
 import { enforce } from '../../library/record';
 import { UNREACHABLE } from '../../library/rule';
 import { shelfOf, SORTS, type Sort } from '../../library/search/shelf';
 import { BUILDING, FACTS, factsOf, PAGER, withQuery } from './entries';
-import { folderUrl, formOf, LOOK, namesOf, SEARCH_FORM, TOP, TRAIL, trailOf, wantsJson } from './frame';
+import { folderUrl, formOf, namesOf, SEARCH_FORM, TOP, TRAIL, trailOf, wantsJson } from './frame';
+import { sendRoomPage } from './look';
 
 const TEMPLATE = `<div class="column"><div class="bar">{{#trail.length}}${TRAIL}{{/trail.length}}</div>
 <h1>{{title}}</h1>
@@ -71,5 +72,5 @@ export async function sendFolder(exchange: Exchange, folder: Folder | undefined)
     sortable: paged || rows.filter(({ isFolder }) => !isFolder).length > 1,
     back: after && { name: 'First page', url: urlOf(sort, descending) },
   };
-  sendPage(exchange, TEMPLATE, view, LOOK);
+  sendRoomPage(exchange, TEMPLATE, view);
 }

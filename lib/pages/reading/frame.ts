@@ -1,12 +1,11 @@
 import type { Request } from 'express';
 import { cleanPath } from '../../documents/folder';
-import { READING_STYLE } from '../../html/reading-style';
+
 import type { Exchange } from '../../http/exchange';
 import { encodePath, mountOf } from '../../http/headers';
 import { keepingLogin } from '../../http/links';
-import { lookOf, type Link } from '../../http/page';
+import type { Link } from '../../http/page';
 
-export const LOOK = lookOf(READING_STYLE, "img-src 'self'; ");
 export const TOP = 'Reading room';
 
 export const TRAIL = `<nav class="crumbs" aria-label="Breadcrumbs"><ol>
@@ -50,7 +49,7 @@ export function formOf(
   query = '',
   kept: Record<string, string> = {},
 ): object {
-  const login = loggedIn(exchange, '') === '' ? {} : { login: '' };
+  const login: Record<string, string> = loggedIn(exchange, '') === '' ? {} : { login: '' };
   return {
     action: folderUrl(exchange, names),
     label: names.length > 0 ? `Search in ${names.at(-1)}` : 'Search the library',

@@ -9,6 +9,7 @@ import { startIndexing } from '../../library/search';
 import { sendDocument } from './document';
 import { sendFolder } from './folder';
 import { wantsJson } from './frame';
+import { asksForStyle, sendStyle } from './look';
 import type { ReadingRoomOptions } from './options';
 import { sendSearch } from './search';
 
@@ -34,7 +35,8 @@ export function readingRouter(core: Core, options: ReadingRoomOptions): Router {
     surround(res, { user: exchange.visit.asker.id ?? null });
     return whileChanging(() => answer(exchange, options));
   });
-  return express
-    .Router()
-    .use((req, res, next) => (req.method === 'GET' || req.method === 'HEAD' ? read(req, res, next) : next()));
+  return express.Router().use((req, res, next) => {
+    if (req.method !== 'GET' && req.method !== 'HEAD') return next();
+    return asksForStyle(req) ? sendStyle(req, res) : read(req, res, next);
+  });
 }

@@ -1,11 +1,12 @@
 import { cleanPath, type Folder } from '../../documents/folder';
 import type { Exchange } from '../../http/exchange';
 import { encodePath, mountOf, queryOf } from '../../http/headers';
-import { sendPage, sendText } from '../../http/page';
+import { sendText } from '../../http/page';
 import { search, type Finding } from '../../library/search';
 import { denial } from '../../library/visit';
 import { BUILDING, FACTS, factsOf, PAGER, withQuery } from './entries';
-import { folderUrl, formOf, loggedIn, LOOK, namesOf, SEARCH_FORM, TRAIL, trailOf, wantsJson } from './frame';
+import { folderUrl, formOf, loggedIn, namesOf, SEARCH_FORM, TRAIL, trailOf, wantsJson } from './frame';
+import { sendRoomPage } from './look';
 
 const TEMPLATE = `<div class="column"><div class="bar">${TRAIL}</div>
 <h1>{{heading}}</h1>
@@ -69,5 +70,5 @@ export async function sendSearch(exchange: Exchange, found: Folder | undefined):
     paged: more || page > 1,
     back: page > 1 && { name: 'Previous page', url: urlOf(page - 1) },
   };
-  sendPage(exchange, TEMPLATE, view, LOOK);
+  sendRoomPage(exchange, TEMPLATE, view);
 }
