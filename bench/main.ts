@@ -7,6 +7,7 @@ import { markdown, publish, type Findings } from './kit/report';
 import { growth } from './growth';
 import { memory } from './memory';
 import { paper } from './paper';
+import { reading } from './reading';
 import { sizes } from './sizes';
 import { strategies } from './strategies';
 import { throughput } from './throughput';
@@ -18,6 +19,7 @@ const EXPERIMENTS = new Map<string, (quick: boolean) => Promise<Findings>>(
     decisions,
     growth,
     diff: diffs,
+    reading,
     sizes,
     memory,
     paper,

@@ -2,9 +2,12 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import express from 'express';
 import { xmlCbac, type XmlCbacOptions } from 'xml-cbac';
+import { readingRoom } from 'xml-cbac/pages';
 
 export interface ServerOrder {
   readonly guarded: boolean;
+  /** Mounts a reading room at `read/` among the documents. */
+  readonly room?: boolean;
   readonly options: XmlCbacOptions & { root: string };
 }
 
@@ -13,10 +16,12 @@ export interface ServerUsage {
   readonly memory: NodeJS.MemoryUsage;
 }
 
-async function serve({ guarded, options }: ServerOrder): Promise<void> {
+async function serve({ guarded, room, options }: ServerOrder): Promise<void> {
   const cbac = guarded ? xmlCbac(options) : undefined;
   await cbac?.ready;
-  const server = express()
+  const app = express();
+  if (cbac && room) app.use('/library/read', readingRoom(cbac, { libraryUrl: '/library/' }));
+  const server = app
     .use('/library', cbac ?? express.static(join(options.root, 'documents')))
     .listen(0, '127.0.0.1', () => process.send?.((server.address() as AddressInfo).port));
   process.on('message', () => {

@@ -16,14 +16,11 @@ export interface Look {
   readonly policy: string;
 }
 
-/** `more` are further directives of the policy, each with its semicolon. */
-export function lookOf(style: string, more = ''): Look {
-  const hash = createHash('sha256').update(style).digest('base64');
-  const policy = `default-src 'none'; style-src 'sha256-${hash}'; ${more}form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
-  return { style, policy };
-}
-
-const PLAIN = lookOf(STYLE);
+const STYLE_HASH = createHash('sha256').update(STYLE).digest('base64');
+const PLAIN: Look = {
+  style: STYLE,
+  policy: `default-src 'none'; style-src 'sha256-${STYLE_HASH}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`,
+};
 
 // Given with each call, since the host may share this copy of Mustache and change its defaults.
 const RENDERING: Mustache.RenderOptions = {
@@ -109,10 +106,8 @@ export function fill(content: string, view: PageView, frame: object): string {
   return Mustache.render(LAYOUT, { ...view, ...frame }, { content }, RENDERING);
 }
 
-export function pageOf(answering: Answering, content: string, view: PageView, look?: Look): string {
-  return fill(content, view, frameOf(answering, view, look));
-}
 
-export function sendPage(answering: Answering, content: string, view: PageView, look?: Look): void {
-  sendText(answering.res, 'text/html', pageOf(answering, content, view, look));
+
+export function sendPage(answering: Answering, content: string, view: PageView): void {
+  sendText(answering.res, 'text/html', fill(content, view, frameOf(answering, view)));
 }
