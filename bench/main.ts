@@ -8,6 +8,7 @@ import { growth } from './growth';
 import { memory } from './memory';
 import { paper } from './paper';
 import { reading } from './reading';
+import { patch } from './patch';
 import { sizes } from './sizes';
 import { strategies } from './strategies';
 import { throughput } from './throughput';
@@ -21,6 +22,7 @@ const EXPERIMENTS = new Map<string, (quick: boolean) => Promise<Findings>>(
     diff: diffs,
     reading,
     sizes,
+    patch,
     memory,
     paper,
     strategies,

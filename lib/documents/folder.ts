@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { hasCode } from '../common/errors';
 import { isMissing, versionOf } from '../common/files';
-import { DiskPace, runLater, runNow, statsOf, type Steps } from './disk';
+import { DiskPace, runLater, runNow, statsNow, statsOf, type Steps } from './disk';
 import { realPath } from './real-path';
 
 interface Located {
@@ -71,6 +71,17 @@ export class DocumentFolder {
   /** As `locate`, but off the main thread while the disk is slow. */
   find(requested: string): Target | undefined | Promise<Target | undefined> {
     return this.#run(this.#locate(requested));
+  }
+
+  /** The version of a plain file that is stored under just this name, in one system call. Nothing: ask `find`. */
+  glance(path: string): string | undefined {
+    if (!this.pace.quick) return undefined;
+    try {
+      const stats = this.pace.timed(() => statsNow(`${this.folder}${sep}${path}`));
+      return stats?.isFile() ? versionOf(stats) : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   /** If the last name of the path is a link to this file: the file, as if it were stored in the link's place. */

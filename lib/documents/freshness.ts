@@ -40,10 +40,16 @@ export class Freshness {
     );
   }
 
+  #isPlainlyUnchanged({ path, real = path, version }: Dependency): boolean {
+    return version !== undefined && real === path && this.folder.glance(path) === version;
+  }
+
   holds(checked: Checked): boolean {
     if (this.#isBelieved(checked)) return true;
     const now = performance.now();
-    const holds = checked.dependencies.every((one) => isUnchanged(one, this.folder.locate(one.path)));
+    const holds = checked.dependencies.every(
+      (one) => this.#isPlainlyUnchanged(one) || isUnchanged(one, this.folder.locate(one.path)),
+    );
     checked.checkedAt = holds ? now : -Infinity;
     return holds;
   }
@@ -53,7 +59,7 @@ export class Freshness {
     if (!recheck && this.#isBelieved(checked)) return true;
     const now = performance.now();
     for (const one of checked.dependencies) {
-      if (isUnchanged(one, await this.folder.find(one.path))) continue;
+      if (this.#isPlainlyUnchanged(one) || isUnchanged(one, await this.folder.find(one.path))) continue;
       checked.checkedAt = -Infinity;
       return false;
     }

@@ -36,8 +36,8 @@ async function stampOf(
   const included = await contents.included({ ...document, recheck: true });
   const versions: unknown[] = [];
   for (const path of included) {
-    const found = await documents.find(path);
-    versions.push(path, found?.kind === 'file' && found.version);
+    const found = documents.glance(path) ?? (await documents.find(path));
+    versions.push(path, typeof found === 'string' ? found : found?.kind === 'file' && found.version);
   }
   return [included, versions.join('\0')];
 }
