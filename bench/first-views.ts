@@ -92,10 +92,13 @@ export async function viewRows(shape: Shape, effort: Effort): Promise<string[][]
   await write(repository, shape);
   await using server = await start(repository);
   const read = (id: string): Call => ({ path: PATH, authorization: basic(id) });
-  const [limit = NaN, whole = NaN, ...views] = await alternate(effort.rounds, [
+  const sides = [
     await bare(repository, false, effort),
     ...['whole', ...EFFECTS].map((id) => served(server, read(id), effort)),
-  ]);
+  ];
+  // V8 goes on compiling for some hundreds of views, on threads whose time would be counted.
+  await alternate(effort.rounds >> 2, sides);
+  const [limit = NaN, whole = NaN, ...views] = await alternate(effort.rounds, sides);
   const rows: string[][] = [];
   for (const [at, effect] of EFFECTS.entries()) {
     const ours = (views[at] ?? NaN) - whole;
@@ -127,7 +130,7 @@ export async function putRow(shape: Shape, schema: string | undefined, effort: E
 /** What a document costs when it is not in memory, in milliseconds of CPU time. */
 export async function firstViews(quick: boolean): Promise<Findings> {
   (await import('libxml2-wasm/lib/nodejs.mjs')).xmlRegisterFsInputProviders();
-  const effort = quick ? { rounds: 1, calls: 1 } : { rounds: 15, calls: 50 };
+  const effort = quick ? { rounds: 1, calls: 1 } : { rounds: 13, calls: 50 };
   const views = [['document', 'part', 'sending it whole', 'a view, less that', 'lxml', 'the limit', 'ratio']];
   for (const shape of [article(), play(), novel()]) views.push(...(await viewRows(shape, effort)));
   const puts = [['validated by', 'a PUT', 'a fresh validating parse', 'ratio']];
