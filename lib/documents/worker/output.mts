@@ -21,7 +21,8 @@ export const [AS_IS, IN_TEXT, IN_ATTRIBUTE] = [String, escapeText, escapeAttribu
 
 // Room for the markup that is written between two strings, which is then not measured.
 const SLACK = 64;
-const scratch = Buffer.allocUnsafeSlow(1 << 20);
+/** Written to again by each view, as fresh memory costs more than the copying. */
+let scratch = Buffer.allocUnsafeSlow(1 << 20);
 
 /** UTF-8 that is copied straight from libxml2's memory. One may be in use at a time. */
 export class Output {
@@ -70,9 +71,10 @@ export class Output {
 
   #reserve(size: number): void {
     if (this.length + size < this.#bytes.length) return;
-    // Memory costs nothing until it is written to, but each move writes it all again.
-    const larger = Buffer.allocUnsafeSlow(4 * (this.length + size));
+    const larger = Buffer.allocUnsafeSlow(2 * (this.length + size));
     this.#bytes.copy(larger, 0, 0, this.length);
     this.#bytes = larger;
+    // A worker is replaced when its heap is large, and that bounds this too.
+    if (larger.length <= heap().length / 2) scratch = larger;
   }
 }

@@ -162,6 +162,24 @@ export class Matcher {
     return (nodes) => nodes.filter(holds);
   }
 
+  /** A test of whether the path leads from a node to one that passes. Plain steps make no list of nodes. */
+  #reaches(path: readonly Walk[], passes: Test): Test {
+    const [step, ...rest] = path;
+    if (!step) return passes;
+    if (step.deep || step.predicates.length > 0) {
+      const follow = this.#path(path);
+      return (node) => follow([node]).some(passes);
+    }
+    const [types, named] = [TYPES[step.test.kind], nameTest(step.test, this.xpath.namespaces)];
+    const firstOf = types === TYPES.attribute ? firstAttributeOf : firstChildOf;
+    const goesOn = this.#reaches(rest, passes);
+    return (parent) => {
+      for (let node = typeOf(parent) === TYPE.element ? firstOf(parent) : 0; node; node = nextOf(node))
+        if (types & (1 << typeOf(node)) && named(node) && goesOn(node)) return true;
+      return false;
+    };
+  }
+
   #condition(condition: Condition): Test {
     switch (condition.kind) {
       case 'and':
@@ -173,18 +191,16 @@ export class Matcher {
         const holds = this.#condition(condition.of);
         return (node) => !holds(node);
       }
-      case 'exists': {
-        const follow = this.#path(condition.path);
-        return (node) => follow([node]).length > 0;
-      }
+      case 'exists':
+        return this.#reaches(condition.path, () => true);
       default: {
         const { kind, path, text } = condition;
-        const [follow, isText] = [this.#path(path), spells(text)];
+        const isText = spells(text);
         const compares = (node: Node): boolean => {
           const address = valueAddressOf(node);
           return (address ? isText(address) : contentOf(node).normalize('NFC') === text) === (kind === '=');
         };
-        return (node) => follow([node]).some(compares);
+        return this.#reaches(path, compares);
       }
     }
   }
