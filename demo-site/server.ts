@@ -3,7 +3,6 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { createApp } from './app';
 import { PASSWORD, PEOPLE } from './tour';
 
 // The demo's passwords are public, so it never listens beyond this machine.
@@ -42,26 +41,30 @@ function greeting(port: number, root: string): string {
   ].join('\n');
 }
 
-const port = portFrom(process.env.PORT?.trim() || '3000');
-const root = process.env.XML_REPO ? resolve(process.env.XML_REPO) : copyOfRepository();
-const { app, cbac } = createApp(root);
-const server = createServer(app);
+async function serve(port: number): Promise<void> {
+  const { createApp } = await import('./app.js');
+  const root = process.env.XML_REPO ? resolve(process.env.XML_REPO) : copyOfRepository();
+  const { app, cbac } = createApp(root);
+  const server = createServer(app);
 
-server.on('listening', () => console.log(greeting((server.address() as AddressInfo).port, root)));
-server.on('error', (error: NodeJS.ErrnoException) => {
-  const reason = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
-  fail(`Cannot listen on port ${port}: ${reason}. Run "PORT=0 npm start" to take any free port.`);
-});
-
-cbac.ready.then(
-  () => server.listen(port, HOST),
-  () => fail('The demo cannot start until its warehouse is mended.'),
-);
-
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-  process.once(signal, () => {
-    server.close().closeAllConnections();
-    // Saves the counts of how often each policy was used.
-    void cbac.close();
+  server.on('listening', () => console.log(greeting((server.address() as AddressInfo).port, root)));
+  server.on('error', (error: NodeJS.ErrnoException) => {
+    const reason = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
+    fail(`Cannot listen on port ${port}: ${reason}. Run "PORT=0 npm start" to take any free port.`);
   });
+
+  cbac.ready.then(
+    () => server.listen(port, HOST),
+    () => fail('The demo cannot start until its warehouse is mended.'),
+  );
+
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.once(signal, () => {
+      server.close().closeAllConnections();
+      // Saves the counts of how often each policy was used.
+      void cbac.close();
+    });
+  }
 }
+
+void serve(portFrom(process.env.PORT?.trim() || '3000'));

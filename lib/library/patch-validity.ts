@@ -45,11 +45,10 @@ async function culpritOf(attempt: Attempt, operations: number): Promise<number> 
 
 /** A validator quotes the document and its DTD, and even a line number tells how much is hidden. */
 async function mayHearReasons({ asking, document }: Attempt, result: Result): Promise<boolean> {
-  if (!result.readsAll || result.failure) return false;
-  return checkReadable(asking, result.dependencies, {
-    written: document.target.path,
-    keepsIncludes: true,
-  }).then(
+  if (!result.readsAll) return false;
+  const { target, catalog } = document;
+  const upload = { written: target.path, work: catalog.works.get(target.path) };
+  return checkReadable(asking, result.dependencies, upload).then(
     () => true,
     () => false,
   );
@@ -64,7 +63,11 @@ export async function invalidity(attempt: Attempt, result: Result): Promise<Refu
     ? 'the document is not valid after it'
     : 'the stored document is not valid, and the patch does not mend it';
   const refusal = (reason: string, extra?: Refusal['extra']): Refusal =>
-    patchRefusal('invalid', { error: 'invalid-patch-directive', operation, reason }, extra);
+    patchRefusal(
+      'invalid',
+      { error: 'invalid-patch-directive', operation, reason },
+      { limit: result.failure?.limit, ...extra },
+    );
   if (!(await mayHearReasons(attempt, result)))
     return refusal(`${what}. The reasons could quote what you may not read`);
   const { line, message } = faults[0];

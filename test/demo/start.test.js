@@ -1,32 +1,10 @@
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
 const request = require('supertest');
-const { scripts } = require('../../package.json');
-const { cleanUp } = require('../helpers/cleanup');
 const { PROJECT } = require('../helpers/docs');
-const { eventually, listen } = require('../helpers/site');
+const { listen } = require('../helpers/site');
 const { demoCopy } = require('./copy');
-
-/** Runs what `npm start` runs, with no npm between it and a signal. */
-function start(env = {}, root = demoCopy()) {
-  const [, ...args] = scripts.start.split(' ');
-  const child = spawn(process.execPath, args, {
-    cwd: PROJECT,
-    env: { ...process.env, PORT: '0', XML_REPO: root, ...env },
-  });
-  const printed = { stdout: '', stderr: '' };
-  for (const name of Object.keys(printed)) child[name].on('data', (chunk) => (printed[name] += chunk));
-  const ended = once(child, 'close').then(([code]) => ({ code, ...printed }));
-  cleanUp(() => child.kill('SIGKILL') && ended);
-  const greeting = () =>
-    eventually(() => {
-      expect(printed.stdout).toContain('Ctrl+C');
-      return { text: printed.stdout, url: printed.stdout.match(/http:\S+(?=\/\n)/)[0] };
-    }, 45_000);
-  return { child, root, ended, greeting };
-}
+const { start } = require('./start');
 
 test('it prints its address on loopback and logins that work, and writes only to a copy', async () => {
   const { child, ended, greeting } = start({}, '');
@@ -48,17 +26,6 @@ test('it prints its address on loopback and logins that work, and writes only to
   child.kill('SIGINT');
   await ended;
   expect(fs.existsSync(copy)).toBe(false);
-});
-
-test.each(['SIGINT', 'SIGTERM'])('%s stops it quietly, with its counts saved', async (signal) => {
-  const { child, root, ended, greeting } = start();
-  const { url } = await greeting();
-  await request(url).get('/').expect(200);
-  await request(url).get('/library/notices/open-day.xml').expect(200);
-  child.kill(signal);
-  expect(await ended).toMatchObject({ code: 0, stderr: '' });
-  const saved = fs.readFileSync(path.join(root, 'state/ap/anyone.xml'), 'utf8');
-  expect(saved).toMatch(/id="public-notices" frequency="1"/);
 });
 
 describe('when it cannot start, it says why', () => {

@@ -1,5 +1,7 @@
 const iconv = require('iconv-lite');
-const { library, wrap } = require('./library');
+const { sharedLibrary, wrap } = require('./library');
+
+const library = sharedLibrary();
 
 const declaration = (encoding) => `<?xml version='1.0' encoding='${encoding}'?>`;
 const PATCH =
@@ -25,7 +27,8 @@ test.each([
       encoding,
       { addBOM: Boolean(marked) },
     );
-  const { me, bytes } = await library({ documents: { 'd.xml': document(own, own, `<c>${own}</c>`) } });
+  const { me, bytes, write } = await library();
+  write('documents/d.xml', document(own, own, `<c>${own}</c>`));
   await me.patch('d.xml', wrap(PATCH));
   expect(bytes().toString('hex')).toBe(document(value, text, '').toString('hex'));
 });
@@ -54,7 +57,8 @@ test('a byte-order mark stays first, and a name needs its characters', async () 
 });
 
 test('a patch is read however it was saved', async () => {
-  const { send, stored } = await library({ documents: { 'd.xml': '<a>\n</a>' } });
+  const { send, stored, write } = await library();
+  write('documents/d.xml', '<a>\n</a>');
   const patch = (encoding) => `${declaration(encoding)}\r\n${wrap('\r\n<add sel="a">é\r\n</add>\r\n')}`;
   for (const encoding of ['UTF-16', 'ISO-8859-1'])
     await send(iconv.encode(patch(encoding), encoding)).expect(204);

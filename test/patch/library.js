@@ -45,4 +45,23 @@ async function library(content = {}) {
   };
 }
 
-module.exports = { allow, CATALOG, deny, EVERYTHING, library, TYPE, wrap };
+/** One library for a file's tests, since each starts a worker. It gives it under these policies. */
+function sharedLibrary(content) {
+  let made;
+  beforeAll(async () => (made = await library(content)));
+  return async (policies = [EVERYTHING]) => {
+    await made.under(...policies);
+    made.decisions.length = 0;
+    return made;
+  };
+}
+
+/** Each case has operations; the status, or the arguments of a `replace` that gives the result; and a document. */
+async function expectResults({ result }, usual, cases) {
+  for (const [operations, expected, document = usual] of cases) {
+    const wanted = Array.isArray(expected) ? document.replace(...expected) : expected;
+    expect([operations, await result(document, operations)]).toEqual([operations, wanted]);
+  }
+}
+
+module.exports = { expectResults, sharedLibrary, allow, CATALOG, deny, EVERYTHING, library, TYPE, wrap };

@@ -1,4 +1,6 @@
-const { library, wrap } = require('./library');
+const { sharedLibrary, wrap } = require('./library');
+
+const library = sharedLibrary();
 
 async function expectAll(cases) {
   const { result } = await library();
@@ -204,6 +206,14 @@ test('a node that comes from an entity is refused, and those around it are not',
       result === refused ? result : subset + result,
     ]),
   );
+});
+
+test('a result that nests too deep is refused, with the limit', async () => {
+  const { patch, write } = await library();
+  const nested = `${'<a>'.repeat(200)}${'</a>'.repeat(200)}`;
+  write('documents/d.xml', nested);
+  const { body } = await patch(`<add sel="//a[not(*)]">${nested}</add>`).expect(422);
+  expect(body).toMatchObject({ operation: 1, limit: 'depth' });
 });
 
 test('a malformed patch gets 400, with the operation and the error of the RFC', async () => {

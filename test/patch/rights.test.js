@@ -1,4 +1,13 @@
-const { allow, CATALOG, deny, EVERYTHING, library, wrap } = require('./library');
+const {
+  allow,
+  CATALOG,
+  deny,
+  EVERYTHING,
+  expectResults,
+  library,
+  sharedLibrary,
+  wrap,
+} = require('./library');
 
 const COURSE = `<course owner="professor1">
   <title>Mechanics</title>
@@ -11,12 +20,11 @@ const GRADES = allow('write', '//enrolment/grade');
 const SEALED = deny('write', "//grade[@final = 'yes']");
 const NOTES = deny('read', '//note');
 
+const shared = sharedLibrary();
+
 async function expectAll(policies, cases, content) {
-  const made = await library({ policies: policies.join(''), ...content });
-  for (const [operations, expected, document = COURSE] of cases) {
-    const wanted = Array.isArray(expected) ? document.replace(...expected) : expected;
-    expect([operations, await made.result(document, operations)]).toEqual([operations, wanted]);
-  }
+  const made = await (content ? library({ policies: policies.join(''), ...content }) : shared(policies));
+  await expectResults(made, COURSE, cases);
   return made;
 }
 
@@ -182,8 +190,19 @@ test('an invalid result names its operation, and gives reasons only to who may r
   expect((await patch(text).expect(422)).body.detail).toContain('the stored document is not valid');
 });
 
+test('a DTD that the writer may not read stops no patch, and is not quoted', async () => {
+  (await shared()).write('documents/own.dtd', '<!ELEMENT a (#PCDATA | SECRET)*>');
+  const { patch, write } = await shared([
+    EVERYTHING,
+    '<deny id="dtd" type="anyone" mode="read" document="own.dtd"/>',
+  ]);
+  write('documents/d.xml', '<!DOCTYPE a SYSTEM "own.dtd"><a/>');
+  await patch('<add sel="a">text</add>').expect(204);
+  expect((await patch('<add sel="a"><b/></add>').expect(422)).body.faults).toBeUndefined();
+});
+
 test('a PUT keeps what is protected equal and in place, and a DELETE needs there to be none', async () => {
-  const made = await library({ policies: EVERYTHING + SEALED });
+  const made = await shared([EVERYTHING, SEALED]);
   const putting = async (...change) => {
     made.write('documents/d.xml', COURSE);
     return (await made.put('/d.xml', 'professor1', COURSE.replace(...change))).status;
@@ -216,7 +235,8 @@ test('a PUT keeps what is protected equal and in place, and a DELETE needs there
 });
 
 test('explain says partial where only a patch, or not every write, is allowed', async () => {
-  const { cbac, under, send } = await library({ documents: { 'd.xml': COURSE } });
+  const { cbac, under, send, write } = await shared();
+  write('documents/d.xml', COURSE);
   for (const [policies, outcome, reason] of [
     [[allow('read'), GRADES], 'partial', /can be patched.*needs an allow for the whole/],
     [[allow('read'), allow('write', '//remark')], 'partial', /can be patched/],

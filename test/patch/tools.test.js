@@ -1,53 +1,66 @@
 const { cli } = require('../cli/bin');
 const { repository } = require('../helpers/repository');
-const { allow, CATALOG, deny } = require('./library');
+const { allow, deny } = require('./library');
 
 const COURSE = '<course state="open"><title/><grade>8</grade></course>';
 
-function tool(policies, more) {
-  const catalog = `<property name="state" select="/course/@state"/>${CATALOG}`;
-  return cli(repository({ catalog, policies: policies.join(''), documents: { 'd.xml': COURSE }, ...more }));
+/** The command line, on a repository with a topic, a folder and a course for each list of policies. */
+function tool(topics, files) {
+  const names = Object.keys(topics);
+  const policiesOf = (name) =>
+    topics[name].map((one, at) =>
+      one.replace('topic="t"', `topic="${name}"`).replace(/id="\w+"/, `id="${name}-${at}"`),
+    );
+  const filed = names.map((name) => `<topic name="${name}"><folder path="${name}"/></topic>`);
+  return cli(
+    repository({
+      catalog: `<property name="state" select="/course/@state"/>${filed.join('')}`,
+      policies: names.flatMap(policiesOf).join(''),
+      documents: Object.fromEntries(names.map((name) => [`${name}/d.xml`, COURSE])),
+      files,
+    }),
+  );
 }
 
-async function findings(...given) {
-  const { stdout } = await tool(...given)('check', '--json');
-  return JSON.parse(stdout).findings.map(({ kind }) => kind);
-}
+const findingsOf = async (run) => JSON.parse((await run('check', '--json')).stdout).findings;
 
 test('explain, access and policy tests say partial', async () => {
-  const policies = [allow('read'), allow('write', '//grade')];
-  const run = tool(policies);
-  expect((await run('explain', 'd.xml', '--user', 'professor1', '--mode', 'write')).stdout).toMatch(
+  const expecting = (outcome) =>
+    `<expect user="professor1" mode="write" path="t/d.xml" outcome="${outcome}"/>`;
+  const tests = `<tests version="1">${expecting('partial')}${expecting('granted')}</tests>`;
+  const run = tool({ t: [allow('read'), allow('write', '//grade')] }, { 'warehouse/tests/t.xml': tests });
+  expect((await run('explain', 't/d.xml', '--user', 'professor1', '--mode', 'write')).stdout).toMatch(
     /^partial/i,
   );
-  expect((await run('access', '--user', 'professor1')).stdout).toMatch(
-    /write +partial|partial +write|granted +partial/,
-  );
-
-  const expecting = (outcome) => ({
-    files: {
-      'warehouse/tests/t.xml': `<tests version="1"><expect user="professor1" mode="write" path="d.xml" outcome="${outcome}"/></tests>`,
-    },
-  });
-  expect(await findings(policies, expecting('partial'))).toEqual([]);
-  expect(await findings(policies, expecting('granted'))).toEqual(['failed-test']);
+  expect((await run('access', '--user', 'professor1')).stdout).toMatch(/write +partial/);
+  expect(await findingsOf(run)).toMatchObject([
+    { kind: 'failed-test', expected: 'granted', actual: 'partial' },
+  ]);
 });
 
 test('check treats write parts as it does read parts', async () => {
-  expect(await findings([allow('read'), allow('write', '//Grade')])).toEqual(['empty-part']);
-  const documents = { 'd.xml': COURSE, 'a.txt': 'plain' };
-  expect(await findings([allow('read write'), deny('write', '//grade')], { documents })).toEqual([
-    'part-on-non-xml',
-  ]);
+  const topics = {
+    typo: [allow('read'), allow('write', '//Grade')],
+    mixed: [allow('read write'), deny('write', '//grade')],
+  };
+  expect(await findingsOf(tool(topics, { 'documents/mixed/a.txt': 'plain' }))).toMatchObject(
+    expect.arrayContaining([
+      expect.objectContaining({ kind: 'empty-part', policy: 'typo-1' }),
+      expect.objectContaining({ kind: 'part-on-non-xml', policy: 'mixed-1' }),
+    ]),
+  );
 });
 
 test('check warns of a property that a patch can change, and of no other', async () => {
   const resting = deny('read', '//title', `when="document.state = 'secret'"`);
-  const warns = async (...policies) => (await findings([resting, ...policies])).includes('writable-property');
-  expect(await warns(allow('read'), allow('write', '//@state'))).toBe(true);
-  expect(await warns(allow('read write', '/course'))).toBe(true);
-  expect(await warns(allow('read write'), deny('write', '//grade'))).toBe(true);
-  expect(await warns(allow('read'), allow('write', '//grade'))).toBe(false);
-  expect(await warns(allow('read', '//grade'), allow('write'))).toBe(false);
-  expect(await warns(allow('read write'), deny('write', '//@state'))).toBe(false);
+  const run = tool({
+    attribute: [resting, allow('read'), allow('write', '//@state')],
+    root: [resting, allow('read write', '/course')],
+    unsealed: [resting, allow('read write'), deny('write', '//grade')],
+    elsewhere: [resting, allow('read'), allow('write', '//grade')],
+    unseen: [resting, allow('read', '//grade'), allow('write')],
+    sealed: [resting, allow('read write'), deny('write', '//@state')],
+  });
+  const warned = (await findingsOf(run)).filter(({ kind }) => kind === 'writable-property');
+  expect(warned.map(({ policy }) => policy).sort()).toEqual(['attribute-0', 'root-0', 'unsealed-0']);
 });

@@ -1,6 +1,6 @@
 const { gunzipSync, gzipSync } = require('node:zlib');
 const { include } = require('../works/library');
-const { allow, deny, EVERYTHING, library, wrap } = require('./library');
+const { allow, deny, EVERYTHING, expectResults, library, sharedLibrary, wrap } = require('./library');
 
 const CATALOG = `<work document="d.xml" fragments="pages"/>
   <topic name="t"><folder path="."/></topic>
@@ -21,16 +21,12 @@ const [ONE, TWO, TEXT] = [
 const BOOK = `<book><title>Book</title>${ONE}<part>${TWO}</part><code>a${TEXT}b</code><end/></book>`;
 const FOREIGN = '409 invalid-patch-directive';
 
+const shared = sharedLibrary({ catalog: CATALOG, documents: { ...PAGES, 'd.xml': BOOK } });
+
 async function expectAll(policies, cases) {
-  const made = await library({
-    catalog: CATALOG,
-    policies: policies.join(''),
-    documents: { ...PAGES, 'd.xml': BOOK },
-  });
-  for (const [operations, expected, document = BOOK] of cases) {
-    const wanted = Array.isArray(expected) ? document.replace(...expected) : expected;
-    expect([operations, await made.result(document, operations)]).toEqual([operations, wanted]);
-  }
+  const made = await shared(policies);
+  await expectResults(made, BOOK, cases);
+  made.write('documents/d.xml', BOOK);
   return made;
 }
 

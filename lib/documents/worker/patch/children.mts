@@ -77,7 +77,8 @@ function pair(parent: Piece, tag: Tag): Piece[] {
 /** A piece for each child. */
 export function childrenOf(parent: Piece): Piece[] {
   const inside = insideOf(parent);
-  if (!inside.children.some(isRun)) return inside.children;
+  // There are at most two runs, around one element.
+  if (!inside.children.slice(0, 3).some(isRun)) return inside.children;
   const known = inside.children.find(({ tag }) => tag);
   const all = pair(parent, parent.tag as Tag);
   return (inside.children = known ? all.map((one) => (one.row === known.row ? known : one)) : all);

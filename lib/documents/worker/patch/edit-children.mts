@@ -6,7 +6,7 @@ import { mayBeInclude } from './expansions.mjs';
 import { conflict, denied, malformed } from './faults.mjs';
 import { isBlank, isBlankText, type Content, type Operation } from './operations.mjs';
 import { Outline } from './outline.mjs';
-import { insideOf, NO_ROW, nodeOfPiece, topPiece, typeOfPiece, type Piece } from './pieces.mjs';
+import { NO_ROW, nodeOfPiece, topPiece, typeOfPiece, type Piece } from './pieces.mjs';
 import { isShown, pathTo, piecesOf, requireFree, scopeAt, type Path } from './place.mjs';
 import { scanTags } from './tags.mjs';
 
@@ -45,19 +45,19 @@ function piecesFor(editor: Editor, path: Path, content: readonly Content[], adde
   }
 }
 
-/** Takes `old` out of an element or the document, and puts `added` before the piece that is at `index` now. */
+/** Puts `added` at `index`, and takes `old` out, which is what the view has next from there on. */
 function splice({ view }: Editor, parent: Piece, index: number, old: Piece[], added: Piece[]): void {
   for (const { origin, row } of old) requireFree(origin.outline.flagsIn(row));
-  const children = childrenOf(parent);
-  const [node, gone] = [nodeOfPiece(parent), new Set(old)];
+  const [node, children, gone] = [nodeOfPiece(parent), childrenOf(parent), new Set(old)];
   // Of texts that were joined, only the first is still in the view.
   const inView = (piece: Piece): boolean => isShown(piece) && parentOf(nodeOfPiece(piece)) === node;
-  const [before, after] = [children.slice(0, index), children.slice(index)];
-  const previous = before.findLast(inView);
-  view.insert(node, previous && nodeOfPiece(previous), added.filter(isShown).map(nodeOfPiece));
+  let before = index - 1;
+  while (before >= 0 && !inView(children[before] as Piece)) before--;
   for (const piece of old.filter(inView)) view.remove(nodeOfPiece(piece));
-  view.joinTexts(node);
-  insideOf(parent).children = before.concat(added, after).filter((piece) => !gone.has(piece));
+  const previous = before < 0 ? undefined : nodeOfPiece(children[before] as Piece);
+  view.insert(node, previous, added.filter(isShown).map(nodeOfPiece));
+  const rest = children.splice(index).filter((piece) => !gone.has(piece));
+  for (const piece of [...added, ...rest]) children.push(piece);
 }
 
 function checkBesideRoot(content: readonly Content[]): void {
@@ -115,5 +115,13 @@ export function removeChild(editor: Editor, { ws }: Operation, target: Node): vo
   const parent = path.at(-1) as Piece;
   if (path.length === 1 && typeOf(target) === TYPE.element)
     throw malformed('invalid-root-element-operation', 'the root element cannot be removed');
-  splice(editor, parent, 0, [...piecesOf(parent, target), ...blanksBeside(parent, target, ws)], []);
+  const old = [...piecesOf(parent, target), ...blanksBeside(parent, target, ws)];
+  const gone = new Set(old);
+  splice(
+    editor,
+    parent,
+    childrenOf(parent).findIndex((piece) => gone.has(piece)),
+    old,
+    [],
+  );
 }

@@ -59,7 +59,8 @@ export class ViewTree {
       this.remove(outline.nodeAt(row));
       row = outline.endOf(row);
     }
-    for (const parent of parents) this.joinTexts(parent);
+    for (const parent of parents)
+      for (let node = firstChildOf(parent); node; node = nextOf(node)) this.#joinTexts(node);
   }
 
   /** The one node that a selector finds. */
@@ -90,29 +91,19 @@ export class ViewTree {
     this.#loose.push(node);
   }
 
-  /** Puts nodes after `previous`, or first if there is none. */
+  /** Puts nodes after `previous`, or first if there is none, and joins the texts that then stand together. */
   insert(parent: Node, previous: Node | undefined, nodes: readonly Node[]): void {
+    let last = previous;
     for (const node of nodes) {
       xmlUnlinkNode(node);
       // Unlike xmlAddChild, the other two never free a text node by merging it.
-      if (previous) xmlAddNextSibling(previous, node);
+      if (last) xmlAddNextSibling(last, node);
       else if (firstChildOf(parent)) xmlAddPrevSibling(firstChildOf(parent), node);
       else xmlAddChild(parent, node);
-      previous = node;
+      last = node;
     }
-  }
-
-  /** Makes one node, the first, of texts that have come to stand together. */
-  joinTexts(parent: Node): void {
-    for (let first = firstChildOf(parent); first; first = nextOf(first)) {
-      if (!isText(first)) continue;
-      let rest = '';
-      for (let next = nextOf(first); next && isText(next); next = nextOf(first)) {
-        rest += contentOf(next);
-        this.remove(next);
-      }
-      if (rest) xmlNodeSetContent(first, contentOf(first) + rest);
-    }
+    if (last) this.#joinTexts(last);
+    if (previous) this.#joinTexts(previous);
   }
 
   setAttribute(element: Node, { prefix, uri, local }: Name, value: string): void {
@@ -129,6 +120,16 @@ export class ViewTree {
     // The DTD came first and goes last: attributes are freed by way of it.
     for (const node of this.#loose.reverse()) xmlFreeNode(node);
     for (const document of this.#added) document.dispose();
+  }
+
+  /** If this is a text, it takes in those that follow it. */
+  #joinTexts(first: Node): void {
+    let rest = '';
+    for (let next = nextOf(first); next && isText(first) && isText(next); next = nextOf(first)) {
+      rest += contentOf(next);
+      this.remove(next);
+    }
+    if (rest) xmlNodeSetContent(first, contentOf(first) + rest);
   }
 
   /** Selectors look only at a name's own prefix and URI, so these can be declared outside the tree. */
