@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import express, { type Express } from 'express';
+import express, { type Express, type Request } from 'express';
 import { xmlCbac, type XmlCbac } from 'xml-cbac';
 import { adminConsole, loginPages, readingRoom, subscriptionPages } from 'xml-cbac/pages';
 import { gradesPages } from './grades';
 import { homePage } from './home';
+
+const thesisOf = (req: Request): string => `theses/${String(req.params.name)}.xml`;
 
 /** An ordinary Express app, with the repository at `root` guarded under /library. */
 export function createApp(root: string): { app: Express; cbac: XmlCbac } {
@@ -21,13 +23,10 @@ export function createApp(root: string): { app: Express; cbac: XmlCbac } {
 
   // The guard answers only under its mount. These routes are the site's own, under the same policies.
   app.use('/grades', gradesPages(cbac));
-  app.get(
-    '/download/:name',
-    cbac.protect('read', (req) => `theses/${req.params.name}.xml`),
-    (req, res) =>
-      res
-        .attachment(`${req.params.name}.xml`)
-        .sendFile(`theses/${req.params.name}.xml`, { root: join(root, 'documents'), cacheControl: false }),
+  app.get('/download/:name', cbac.protect('read', thesisOf), (req, res) =>
+    res
+      .attachment(thesisOf(req))
+      .sendFile(thesisOf(req), { root: join(root, 'documents'), cacheControl: false }),
   );
   app.get('/', homePage(cbac, root));
   app.use(express.static(join(__dirname, '..', 'public')));

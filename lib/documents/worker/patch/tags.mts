@@ -79,7 +79,8 @@ function endOfTag(text: string, start: number): number {
 export function scanTags(text: string): Tag {
   let cells: Int32Array = new Int32Array(WIDTH * (1 + (text.length >> 4)));
   const open: number[] = [];
-  let [length, end] = [WIDTH, 0];
+  let length = WIDTH;
+  let end: number;
   for (let start = text.indexOf('<'); start >= 0; start = text.indexOf('<', end)) {
     const second = text.charCodeAt(start + 1);
     if (second === SLASH) {
