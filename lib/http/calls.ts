@@ -47,7 +47,12 @@ function contentOf({ settings }: Core, content: unknown): () => Promise<Buffer> 
 }
 
 /** Runs one call, and gives its refusal the status and headers that a request's would have. */
-export async function answered<T>(core: Core, work: () => Promise<T>, file?: string, req?: Request): Promise<T> {
+export async function answered<T>(
+  core: Core,
+  work: () => Promise<T>,
+  file?: string,
+  req?: Request,
+): Promise<T> {
   core.idleJob.begin();
   try {
     return await work();

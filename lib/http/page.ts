@@ -106,8 +106,6 @@ export function fill(content: string, view: PageView, frame: object): string {
   return Mustache.render(LAYOUT, { ...view, ...frame }, { content }, RENDERING);
 }
 
-
-
 export function sendPage(answering: Answering, content: string, view: PageView): void {
   sendText(answering.res, 'text/html', fill(content, view, frameOf(answering, view)));
 }

@@ -23,9 +23,13 @@ export function asRefusal(core: Core, error: unknown): Refusal | undefined {
 }
 
 /** Where there is a form, browsers get no prompt: nobody can log out of one, and even a refused image would open it. */
-export function challengesFor({ authenticator: { cookies, challenges } }: Core, req?: Request): readonly string[] {
+export function challengesFor(
+  { authenticator: { cookies, challenges } }: Core,
+  req?: Request,
+): readonly string[] {
   if (!cookies || !req) return challenges;
-  const fromBrowser = 'sec-fetch-dest' in req.headers || /\b(text\/(html|css)|image\/)/.test(req.headers.accept ?? '');
+  const fromBrowser =
+    'sec-fetch-dest' in req.headers || /\b(text\/(html|css)|image\/)/.test(req.headers.accept ?? '');
   return fromBrowser ? NO_PROMPT : challenges;
 }
 

@@ -1,4 +1,5 @@
 const { gzipSync } = require('node:zlib');
+const compression = require('compression');
 const express = require('express');
 const supertest = require('supertest');
 const { readingRoom } = require('xml-cbac/pages');
@@ -171,6 +172,18 @@ describe('a reading room', () => {
       ]),
     );
     expect((await top.get('/open/a.xml?xml').buffer(true)).text).toBe((await site.get('/open/a.xml')).text);
+  });
+
+  test("is not held up by a host's compression", async () => {
+    site.write(
+      'documents/open/long.xml',
+      `<doc>${Array.from({ length: 9000 }, (_, n) => `<p>${Math.sin(n)}</p>`).join('')}</doc>`,
+    );
+    const app = supertest(express().use(compression(), readingRoom(site.cbac)));
+    await app
+      .get('/open/long.xml')
+      .expect('Content-Encoding', 'gzip')
+      .expect(200, /<\/html>\n$/);
   });
 
   test('refuses a wrong option', () => {

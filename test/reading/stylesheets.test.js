@@ -50,6 +50,7 @@ describe("the library's own XSLT", () => {
     const names = Object.keys(SHEETS);
     const repo = repository({
       catalog: `<topic name="open" stylesheet="xsl/imports.xsl"><folder path="open"/><folder path="open/plain" stylesheet="none"/>
+          <folder path="open/é 100%" stylesheet="é #/page.xsl"/>
           ${[...names, 'absent'].map((name) => `<document path="open/${name}.xml" stylesheet="xsl/${name}.xsl"/>`).join('')}</topic>
         <topic name="closed"><folder path="closed" stylesheet="xsl/imports.xsl"/><folder path="xsl/filed"/></topic>`,
       policies: `${POLICIES}<allow id="all" type="professor" mode="write" topic="*"/>`,
@@ -72,6 +73,10 @@ describe("the library's own XSLT", () => {
         'open/other.xml': '<doc next="last.xml">other <secret>HIDDEN </secret></doc>',
         'open/last.xml': '<doc>last</doc>',
         'open/plain/a.xml': TEXT,
+        'open/é 100%/a.xml': '<doc next="b.xml"/>',
+        'open/é 100%/b.xml': '<doc>, and beside</doc>',
+        'é #/page.xsl': asText('concat($word, document(/doc/@next))', '<xsl:import href="word.xsl"/>'),
+        'é #/word.xsl': Buffer.from(`\ufeff${wordSheet('été')}`, 'utf16le'),
       },
     });
     fs.symlinkSync(repo.file('documents/closed/word.xsl'), repo.file('documents/xsl/link.xsl'));
@@ -100,6 +105,10 @@ describe("the library's own XSLT", () => {
     expect(await output('last')).toBe('imported');
     expect(await output('plain/a')).toContain('<article');
     await site.page('/closed/s.xml').expect(401);
+  });
+
+  test('may have any name and encoding', async () => {
+    expect(await output(encodeURI('é 100%/a'))).toBe('été, and beside');
   });
 
   test('reads itself, and files beside it that have no topic, though no reader can', async () => {

@@ -1,3 +1,4 @@
+import { roughText } from '../../../common/decode.js';
 import { digest } from '../../../common/digest.js';
 import { messageOf, Mistake } from '../../../common/errors.js';
 import type { Jobs } from '../../jobs.js';
@@ -34,7 +35,7 @@ function compile(machine: Machine, files: Files, path: string): number {
   const sheet = machine.c.xsltParseStylesheetDoc(parse(machine, bytes, path, AS_XSLTPROC));
   // libxslt may compile a later version, and then pass over what it does not know.
   for (const [name, module] of files.imports) {
-    const version = VERSION.exec(module.toString('latin1').replace(/<!--.*?-->/gs, ''))?.[1];
+    const version = VERSION.exec(roughText(module).replace(/<!--.*?-->/gs, ''))?.[1];
     if (Number(version) >= 2)
       throw new Mistake(`${name} is XSLT ${version}, and only XSLT 1.0 can be run`, '');
   }
