@@ -5,7 +5,7 @@ const { coreOf } = require('../../dist/library/core');
 const { cleanUp } = require('../helpers/cleanup');
 const { sleep } = require('../helpers/site');
 
-/** A guard on `repo` with no server. `jobs(name)` counts the worker jobs of that name so far. */
+/** A guard on `repo` with no server. `jobs(name)` counts the distinct worker jobs of that name so far. */
 async function open(repo, options) {
   const cbac = xmlCbac({ root: repo.root, reorder: false, ...options });
   cleanUp(() => cbac.close());
@@ -14,7 +14,11 @@ async function open(repo, options) {
   const core = coreOf(cbac);
   const runs = jest.spyOn(core.pool, 'run');
   await cbac.ready;
-  return { cbac, core, problems, jobs: (job) => runs.mock.calls.filter(([name]) => name === job).length };
+  await core.properties.index?.ledger.loaded;
+  const keyOf = ({ setting, rules }) => JSON.stringify([setting.path, rules]);
+  const jobs = (job) =>
+    new Set(runs.mock.calls.flatMap(([name, input]) => (name === job ? keyOf(input) : []))).size;
+  return { cbac, core, problems, jobs };
 }
 
 /** Nothing is kept about a file until its clock has ticked. */

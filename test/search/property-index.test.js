@@ -9,7 +9,7 @@ const { MISHAPS, indexFolders, open, settle } = require('./indexes');
 
 const catalogOf = (select) =>
   `<property name="owner" select="${select}"/><topic name="t"><folder path="t"/></topic>`;
-const dtdOf = (owner) => `<!ELEMENT r ANY><!ATTLIST r owner CDATA "${owner}" other CDATA "student2">`;
+const dtdOf = (owner) => `<!ELEMENT r ANY><!ATTLIST r owner CDATA "${owner}" other CDATA "student1">`;
 const CONTENT = {
   catalog: catalogOf('/r/@owner'),
   policies: '<allow id="own" type="student" mode="read" topic="t" when="document.owner = subject.id"/>',
@@ -46,49 +46,42 @@ async function indexed(content = CONTENT) {
   return repo;
 }
 
-test('it is filled in the background, and neither a listing nor a restart parses again', async () => {
+/** What a new guard lists, and how many documents it parses for that. */
+async function afterRestart(repo) {
+  await settle();
+  const library = await open(repo);
+  const found = [await listed(library), library.jobs('select')];
+  await library.cbac.close();
+  return found;
+}
+
+test('it is filled in the background, and a restart parses only what has changed meanwhile', async () => {
   const repo = repository(CONTENT);
   const first = await filled(repo);
   expect(first.jobs('select')).toBe(4);
-  expect(await listed(first)).toEqual(USUAL);
-  expect(first.jobs('select')).toBe(4);
+  first.core.pool.run.mockClear();
+  expect([await listed(first), first.jobs('select')]).toEqual([USUAL, 0]);
   await first.cbac.close();
-
-  const second = await filled(repo);
-  expect(await listed(second)).toEqual(USUAL);
-  expect(second.jobs('select')).toBe(0);
+  expect(await afterRestart(repo)).toEqual([USUAL, 0]);
   const [folder, ...others] = indexFolders(repo, 'properties');
   expect([fs.statSync(folder).mode & 0o777, others]).toEqual([0o700, []]);
+
+  repo.write('documents/t/one.xml', '<r owner="student2"/>');
+  repo.write('documents/t/two.xml', '<r owner="student1"/>');
+  repo.write('documents/r.dtd', dtdOf('student2'));
+  expect(await afterRestart(repo)).toEqual([[['two.xml'], ['default.xml', 'one.xml']], 3]);
+  repo.write('warehouse/catalog.xml', catalogFile(catalogOf('/r/@owner[not(../@other)] | /r/@other')));
+  expect(await afterRestart(repo)).toEqual([[['default.xml', 'two.xml'], ['one.xml']], 4]);
 });
 
-test.each([
-  ['a document', 'documents/t/one.xml', '<r owner="student2"/>', [['default.xml'], ['one.xml', 'two.xml']]],
-  ['its DTD', 'documents/r.dtd', dtdOf('student2'), [['one.xml'], ['default.xml', 'two.xml']]],
-  [
-    'the select',
-    'warehouse/catalog.xml',
-    catalogFile(catalogOf('/r/@owner[not(../@other)] | /r/@other')),
-    [['one.xml'], ['default.xml', 'two.xml']],
-  ],
-])('an edit of %s while the server is down is not missed', async (_, file, text, expected) => {
+test('whatever befalls it changes no outcome, and it is made again', async () => {
   const repo = await indexed();
-  repo.write(file, text);
-  expect(await listed(await open(repo))).toEqual(expected);
-});
-
-test.each(Object.keys(MISHAPS))(
-  'an index that is %s changes no outcome, and is made again',
-  async (mishap) => {
-    const repo = await indexed();
-    MISHAPS[mishap](repo, 'properties');
-    const library = await open(repo);
-    expect(await listed(library)).toEqual(USUAL);
-    expect(library.jobs('select')).toBe(4);
-    await library.cbac.close();
-    const next = await open(repo);
-    expect([await listed(next), next.jobs('select')]).toEqual([USUAL, 0]);
-  },
-);
+  for (const [name, mishap] of Object.entries(MISHAPS)) {
+    mishap(repo, 'properties');
+    expect([name, ...(await afterRestart(repo))]).toEqual([name, USUAL, 4]);
+  }
+  expect(await afterRestart(repo)).toEqual([USUAL, 0]);
+}, 120_000);
 
 test('an index that is deleted while it is open is written again, with no parsing', async () => {
   const repo = repository(CONTENT);

@@ -34,7 +34,10 @@ const DOCUMENTS = {
   'untopiced/fox.xml': '<r>fox</r>',
   'rank/once.xml': jats('One', `<p>zebra ${filler(20)}</p>`),
   'rank/often.xml': jats('Two', `<p>zebra zebra zebra ${filler(20)}</p>`),
-  'rank/long.xml': jats('Three', `<p>${filler(3000)} a zebra &amp; a <bold>yak</bold> ${filler(100)}</p>`),
+  'rank/long.xml': jats(
+    'Three',
+    `<p>A yak.</p><p>${filler(3000)} a zebra &amp; a <bold>yak</bold> ${filler(100)}</p>`,
+  ),
   'rank/titled.xml': jats('Zebra stripes', `<p>${filler(3000)}</p>`),
   'rank/deep/phrase.xml': '<r>new york new york new york</r>',
   'rank/deep/a-words.xml': '<r>new new new new york york york york</r>',

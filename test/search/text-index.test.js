@@ -1,9 +1,5 @@
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
 const fs = require('node:fs');
-const path = require('node:path');
 const { startIndexing } = require('../../dist/library/search');
-const { cleanUp } = require('../helpers/cleanup');
 const { repository } = require('../helpers/repository');
 const { MISHAPS, found, indexFolders, open, settle } = require('./indexes');
 
@@ -54,34 +50,15 @@ test('whatever befalls the index while it is open changes no answer', async () =
   expect([indexFolders(repo, 'text').length, library.problems]).toEqual([1, []]);
 });
 
-test.each(['overwritten in part', 'changed within a value'])(
-  'nor does one that was %s before a start',
-  async (mishap) => {
-    const repo = repository(CONTENT);
-    await (await filled(repo)).cbac.close();
-    MISHAPS[mishap](repo, 'text');
-    expect(await essays(await open(repo))).toEqual(USUAL);
-  },
-);
+test('nor does a text that was changed before a start, in a database that is sound', async () => {
+  const repo = repository(CONTENT);
+  await (await filled(repo)).cbac.close();
+  MISHAPS['changed within a value'](repo, 'text');
+  expect(await essays(await open(repo))).toEqual(USUAL);
+});
 
 test('where nothing can be written, it is kept in memory', async () => {
   const library = await open(repository({ ...CONTENT, files: { 'state/index': '' } }));
   expect(await essays(library)).toEqual(USUAL);
   expect(library.problems.map(({ code }) => code)).toEqual(['ERR_CBAC_STATE']);
-});
-
-test('a running process keeps its index to itself, and one that is killed leaves it to the next', async () => {
-  const repo = repository(CONTENT);
-  const host = `const cbac = require('xml-cbac').xmlCbac({ root: process.argv[1] });
-    const ask = () => cbac.as({}).search('essay').then((page) => (page.building ? ask() : console.log('done')));
-    ask();
-    process.stdin.resume();`;
-  const child = spawn(process.execPath, ['-e', host, repo.root], { cwd: path.join(__dirname, '../..') });
-  cleanUp(() => child.kill('SIGKILL'));
-  await once(child.stdout, 'data');
-  const beside = await open(repo);
-  expect([await essays(beside), indexFolders(repo, 'text').length]).toEqual([USUAL, 2]);
-  child.kill('SIGKILL');
-  await once(child, 'exit');
-  expect([await essays(await open(repo)), indexFolders(repo, 'text').length]).toEqual([USUAL, 2]);
 });

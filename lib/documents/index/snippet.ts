@@ -20,24 +20,26 @@ interface Match {
   readonly end: number;
 }
 
+const termsIn = (matches: readonly Match[]): number => new Set(matches.map(({ term }) => term)).size;
+
 /** Whether a match lies in running text, which says more than a keyword or a name on a line of its own. */
 function isInProse(text: string, { start, end }: Match): boolean {
   const [before, after] = [text.slice(Math.max(0, start - PROSE), start), text.slice(end, end + PROSE)];
   return before.length - before.lastIndexOf('\n') + `${after}\n`.indexOf('\n') > PROSE;
 }
 
-/** Where the first block begins in which a term may. Asking so is far quicker than going word by word. */
-function firstChance(text: string, terms: readonly Term[]): number {
-  let start = 0;
-  for (let end: number; (end = text.indexOf('\n', start)) >= 0; start = end + 1) {
-    const block = foldBeyondAscii(text.slice(start, end)).toLowerCase();
-    if (terms.some(({ words: [first = ''] }) => block.includes(first))) break;
+/** Where the first block begins whose folded text passes a test. Asking so is far quicker than going word by word. */
+function firstBlock(text: string, test: (block: string) => boolean): number | undefined {
+  for (let start = 0, end: number; start < text.length; start = end + 1) {
+    end = text.indexOf('\n', start);
+    if (end < 0) end = text.length;
+    if (test(foldBeyondAscii(text.slice(start, end)).toLowerCase())) return start;
   }
-  return start;
+  return undefined;
 }
 
 /** The matches in the first passage that has as many of the terms as any, in running text if it can be. */
-function bestPassage(text: string, terms: readonly Term[]): Match[] {
+function passageFrom(first: number, text: string, terms: readonly Term[]): Match[] {
   const words: string[] = [];
   const starts: number[] = [];
   let [near, best]: [Match[], Match[]] = [[], []];
@@ -56,15 +58,26 @@ function bestPassage(text: string, terms: readonly Term[]): Match[] {
       if (!endsHere(wanted, word)) continue;
       const match = { term, start: starts.at(-wanted.words.length) ?? from, end };
       near = [...near.filter(({ start }) => end - start <= LENGTH - LEAD), match];
-      const count = new Set(near.map((one) => one.term)).size + (isInProse(text, match) ? 0.5 : 0);
+      const count = termsIn(near) + (isInProse(text, match) ? 0.5 : 0);
       if (count > most) [most, best] = [count, [...near]];
       else if (end - (best[0]?.start ?? 0) <= LENGTH) best.push(match);
       stopAt = Math.min(stopAt, from + (most > terms.length ? LENGTH : REACH));
     }
     return false;
   };
-  eachWord(text, visit, firstChance(text, terms));
+  eachWord(text, visit, first);
   return best.sort((a, b) => a.start - b.start);
+}
+
+/** Near the first match, unless the terms only come together far on. */
+function bestPassage(text: string, terms: readonly Term[]): Match[] {
+  const openings = terms.map(({ words: [first = ''] }) => first);
+  const first = firstBlock(text, (block) => openings.some((word) => block.includes(word)));
+  const early = first === undefined ? [] : passageFrom(first, text, terms);
+  if (termsIn(early) === terms.length || text.length < REACH) return early;
+  const together = firstBlock(text, (block) => openings.every((word) => block.includes(word)));
+  const late = together === undefined ? [] : passageFrom(together, text, terms);
+  return termsIn(late) > termsIn(early) ? late : early;
 }
 
 /** Never between the halves of a character. */
