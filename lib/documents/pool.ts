@@ -194,7 +194,8 @@ export class WorkerPool {
     // A WebAssembly heap never shrinks, and is slow to grow: a grown one stays only while large jobs keep coming.
     if (seat.task?.large) seat.largeAt = performance.now();
     const idleMs = message.grown ? (seat.largeAt ?? -Infinity) + GROWN_MS - performance.now() : IDLE_MS;
-    if (message.grown && (message.answer.failure || idleMs <= 0)) return void this.#retire(seat, message.answer);
+    if (message.grown && (message.answer.failure || idleMs <= 0))
+      return void this.#retire(seat, message.answer);
     clearTimeout(seat.timer);
     seat.task?.finish(message.answer);
     seat.task = undefined;

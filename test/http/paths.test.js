@@ -69,7 +69,7 @@ describe.each([
     await library
       .request('post', '/open/a.xml')
       .expect(405)
-      .expect('Allow', 'GET, HEAD, PUT, DELETE, OPTIONS');
+      .expect('Allow', 'GET, HEAD, PUT, PATCH, DELETE, OPTIONS');
   });
 });
 

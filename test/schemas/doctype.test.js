@@ -20,13 +20,15 @@ let site;
 beforeAll(async () => {
   site = await library({
     part: "//secret | //p[@for = 'staff']",
-    folders: ['dtd', 'xsd', 'rng'].map((kind) => `<folder path="${kind}" schema="memo.${kind}"/>`).join('') +
+    folders:
+      ['dtd', 'xsd', 'rng'].map((kind) => `<folder path="${kind}" schema="memo.${kind}"/>`).join('') +
       '<folder path="spaced" schema="spaced.xsd"/>',
     documents: {
       'memo.dtd': `<!ENTITY usual "staff"><!ENTITY sign "the office"><!ENTITY % audience 'for (all|staff) "&usual;"'>
         <!ELEMENT memo (p*)><!ATTLIST memo by CDATA #REQUIRED><!ELEMENT p (#PCDATA)><!NOTATION png SYSTEM "png">
         <!ENTITY % guarded "INCLUDE"><![%guarded;[<!ATTLIST p %audience; figure ENTITY #IMPLIED>]]>`,
-      'memo.xsd': xsd(`<xs:element name="memo"><xs:complexType><xs:sequence><xs:element name="p" minOccurs="0"/></xs:sequence>
+      'memo.xsd':
+        xsd(`<xs:element name="memo"><xs:complexType><xs:sequence><xs:element name="p" minOccurs="0"/></xs:sequence>
         <xs:attribute name="by" use="required"><xs:simpleType><xs:restriction base="xs:string">
         <xs:enumeration value="a"/></xs:restriction></xs:simpleType></xs:attribute></xs:complexType></xs:element>`),
       'memo.rng': `<element name="memo" ${RNG}><attribute name="by"><value type="string">a</value></attribute></element>`,
@@ -51,7 +53,10 @@ describe("the catalog's DTD rules a view", () => {
   });
 
   test("and a document's own entities still hold in its text", async () => {
-    const text = doc('<!ENTITY sign "me &amp; 100&#37;">', '<memo by="a"><p for="all">&sign; &usual;</p><p/></memo>');
+    const text = doc(
+      '<!ENTITY sign "me &amp; 100&#37;">',
+      '<memo by="a"><p for="all">&sign; &usual;</p><p/></memo>',
+    );
     expect(await site.store('dtd/own.xml', text)).toBe('stored');
     expect(await site.view('dtd/own.xml')).toBe('<memo by="a"><p for="all">me &amp; 100% staff</p></memo>');
   });
@@ -88,7 +93,11 @@ test.each([
 
   ['b.xml', '<!DOCTYPE memo><other/>', /stored/],
   ['b.xml', doc('<!-- none --><?a b?>', '<memo><p/></memo>'), /stored/],
-  ['b.xml', doc('<!ENTITY % n SYSTEM "names.ent">%n;', `<memo>${'<p>&town;</p>'.repeat(200)}</memo>`), /stored/],
+  [
+    'b.xml',
+    doc('<!ENTITY % n SYSTEM "names.ent">%n;', `<memo>${'<p>&town;</p>'.repeat(200)}</memo>`),
+    /stored/,
+  ],
   ['c.xml', '<!DOCTYPE memo SYSTEM "names.ent"><memo>&town;</memo>', /stored/],
   ['b.xml', doc('<!ENTITY a "b">', `<memo>${'<p/>'.repeat(200)}<x:p/></memo>`), /^400.*prefix x/],
   ['c.xml', '<!DOCTYPE memo SYSTEM "names.ent"><memo>&city;</memo>', /^400.*'city'/],
@@ -102,7 +111,10 @@ test.each([
 });
 
 test("an entity's elements take the namespaces around them", async () => {
-  const text = doc('<!ENTITY e "<a x:n=\'1\'><x:secret/></a>">', '<memo xmlns="urn:d" xmlns:x="urn:x">&e;</memo>');
+  const text = doc(
+    '<!ENTITY e "<a x:n=\'1\'><x:secret/></a>">',
+    '<memo xmlns="urn:d" xmlns:x="urn:x">&e;</memo>',
+  );
   expect(await site.store('e.xml', text)).toBe('stored');
   expect(await site.view('e.xml')).toBe('<memo xmlns="urn:d" xmlns:x="urn:x"><a x:n="1"/></memo>');
 });
@@ -127,7 +139,10 @@ test('a mis-encoded file still holds its replacement to its DTD', async () => {
 
 describe('the guard against bombs', () => {
   const nested = (sign, levels) =>
-    Array.from({ length: levels }, (_, n) => `<!ENTITY ${sign === '%' ? '% ' : ''}e${n + 1} "${`${sign}e${n};`.repeat(10)}">`).join('');
+    Array.from(
+      { length: levels },
+      (_, n) => `<!ENTITY ${sign === '%' ? '% ' : ''}e${n + 1} "${`${sign}e${n};`.repeat(10)}">`,
+    ).join('');
 
   test('lets a small document use a DTD that grows by megabytes, and many defaults', async () => {
     site.write('documents/wide.dtd', `<!ENTITY % e0 "          ">${nested('%', 5)}<!ELEMENT memo %e5; ANY>`);

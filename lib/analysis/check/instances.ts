@@ -8,17 +8,31 @@ import { pathValue } from '../survey/paths';
 import { fileOf, type Finding, type Library } from './finding';
 
 /** Documents that name a schema on whose instances a policy lies, and that the catalog does not give it. */
-export async function checkInstances({ core, warehouse: { catalog, policies }, files }: Library): Promise<Finding[]> {
+export async function checkInstances({
+  core,
+  warehouse: { catalog, policies },
+  files,
+}: Library): Promise<Finding[]> {
   const bySchema = new Map<string | undefined, Policy>();
   for (const policy of policies.toReversed()) if (policy.instances) bySchema.set(policy.instances, policy);
   if (bySchema.size === 0) return [];
-  const finder = new Finder(core, catalog, files.map(({ target }) => target.path));
+  const finder = new Finder(
+    core,
+    catalog,
+    files.map(({ target }) => target.path),
+  );
   const findings: Finding[] = [];
   await eachFew(files, async ({ target, filing, xml }) => {
     if (!xml || (bySchema.size === 1 && bySchema.has(filing.schema?.file))) return;
     const { path } = target;
-    const { doctype: { publicId, systemId }, schemas } = await readHead(target);
-    const dtd = systemId === undefined ? undefined : ((await finder.resolve(path, { publicId, systemId })) ?? finder.namesake(systemId, [path]));
+    const {
+      doctype: { publicId, systemId },
+      schemas,
+    } = await readHead(target);
+    const dtd =
+      systemId === undefined
+        ? undefined
+        : ((await finder.resolve(path, { publicId, systemId })) ?? finder.namesake(systemId, [path]));
     for (const schema of new Set([dtd, await finder.usableSchema(path, schemas)])) {
       const policy = bySchema.get(schema);
       if (!policy || schema === undefined || schema === filing.schema?.file) continue;

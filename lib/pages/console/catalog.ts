@@ -34,16 +34,25 @@ function factsOf({ topic, schema, accept, stylesheet, selected }: Filing): Fact[
 }
 
 function* rowsOf(catalog: Catalog): Generator<Row> {
-  for (const { name, parent } of catalog.topics.values()) yield ['topic', name, () => [['extends', parent?.name]]];
+  for (const { name, parent } of catalog.topics.values())
+    yield ['topic', name, () => [['extends', parent?.name]]];
   for (const { name, kind, selectText } of catalog.properties.values())
-    yield ['property', name, () => [['kind', kind], ['select', selectText]]];
+    yield [
+      'property',
+      name,
+      () => [
+        ['kind', kind],
+        ['select', selectText],
+      ],
+    ];
   for (const path of catalog.imports) yield ['import', path, () => []];
   for (const [path, filing] of catalog.folders) yield ['folder', path || '.', () => factsOf(filing)];
   for (const { document, fragments } of catalog.works.values())
     yield ['work', document, () => fragments.map((path) => ['fragments', path || '.'])];
   for (const [path, filing] of catalog.documents)
     yield ['document', path, () => [['id', catalog.idsByPath.get(path)], ...factsOf(filing)]];
-  for (const [id, file] of [...catalog.publicDtds, ...catalog.systemDtds]) yield ['dtd', id, () => [['file', file]]];
+  for (const [id, file] of [...catalog.publicDtds, ...catalog.systemDtds])
+    yield ['dtd', id, () => [['file', file]]];
   for (const [prefix, uri] of catalog.namespaces) yield ['namespace', prefix, () => [['uri', uri]]];
 }
 

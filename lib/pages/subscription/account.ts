@@ -36,7 +36,8 @@ async function recordOf({ core, visit }: SubscriptionCall): Promise<UserRecord |
 
 function mayChange({ core, visit }: SubscriptionCall, record: UserRecord | undefined): record is UserRecord {
   return (
-    Boolean(core.users.edit && core.authenticator.takesPasswords && record?.password) && !('lockedOut' in visit.asker)
+    Boolean(core.users.edit && core.authenticator.takesPasswords && record?.password) &&
+    !('lockedOut' in visit.asker)
   );
 }
 

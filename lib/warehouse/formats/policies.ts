@@ -61,7 +61,10 @@ export class PolicyReader {
     const entries =
       (this.#heirs.get(type.name) ?? 1) * (this.catalog ? topicsOf(object, this.catalog).length : 0);
     const texts = 2 * (id.length + (description?.length ?? 0));
-    this.references.budget.spend(WEIGHT.policy + texts, entries * (WEIGHT.entry + (document ? WEIGHT.path : 0)));
+    this.references.budget.spend(
+      WEIGHT.policy + texts,
+      entries * (WEIGHT.entry + (document ? WEIGHT.path : 0)),
+    );
     this.policies.push({
       id,
       effect,
@@ -165,7 +168,11 @@ export class PolicyReader {
   #part(text: string, type: CredentialType, reader: Reader, element: Tree): Part | undefined {
     if (!this.catalog) return undefined;
     this.references.budget.spend(text.length * WEIGHT.character);
-    const part = compilePart(text, { namespaces: this.catalog.namespaces, type, deny: element.name !== 'allow' });
+    const part = compilePart(text, {
+      namespaces: this.catalog.namespaces,
+      type,
+      deny: element.name !== 'allow',
+    });
     const place = { file: reader.file, line: reader.lineOf(element, 'part') };
     for (const xpath of samplePart(part)) this.references.xpaths.push({ ...place, text, xpath, nodes: true });
     return part;
