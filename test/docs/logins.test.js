@@ -74,8 +74,13 @@ test('credentials from a database', async () => {
   });
   await client.get(`${COURSES}?as=p9`).expect(200);
   await client.get(`${COURSES}?as=p8`).expect(401);
-  await client.delete('/library/courses/his110.xml?as=p9').expect(403);
-  await client.delete('/library/courses/phy101.xml?as=p9').expect(204);
+  const grade = (course) =>
+    client
+      .patch(`/library/courses/${course}.xml?as=p9`)
+      .type('application/xml-patch+xml')
+      .send('<diff><replace sel="(//grade)[1]/text()">7</replace></diff>');
+  await grade('his110').expect(403);
+  await grade('phy101').expect(204);
 });
 
 describe('a proxy in front', () => {

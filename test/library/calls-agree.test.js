@@ -191,7 +191,6 @@ test('as() and HTTP give the same answers, events, counts and files', async () =
     await Promise.all([served, called].map((library) => fill(library, content)));
     for (const drawn of content.steps) {
       const one = drawn.call === 'can' ? { ...drawn, call: 'read' } : drawn;
-      if (one.call === 'patch' && !called.cbac.as({}).patch) continue;
       const can = await called.cbac.as({ user: one.user }).can('read', one.path);
       const expected = await outcomeOf(served, overHttp, one);
       expect(await outcomeOf(called, byCall, one)).toEqual(expected);

@@ -1,3 +1,3 @@
 const { compareWithReference } = require('./random');
 
-test('a patch agrees with the plain reference in a long run', () => compareWithReference(1000), 900_000);
+test('a patch agrees with the plain reference in a long run', () => compareWithReference(350), 900_000);

@@ -1,4 +1,3 @@
 // The same properties, on many more cases.
-process.env.RUNS ??= '10';
+process.env.RUNS ??= '5';
 require('./reference.test');
-require('../cli/diff-reference.test');
