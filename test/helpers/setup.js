@@ -1,3 +1,4 @@
+require('./threads');
 const { enter, leave } = require('./cleanup');
 
 beforeEach(() => enter('test'));

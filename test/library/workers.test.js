@@ -1,3 +1,5 @@
+jest.dontMock('node:worker_threads');
+
 const { FairQueue } = require('../../dist/documents/fair-queue');
 const { coreOf } = require('../../dist/library/core');
 const { eventually, site } = require('../helpers/site');
