@@ -5,10 +5,12 @@ import { diffs } from './diff';
 import { firstViews } from './first-views';
 import { markdown, publish, type Findings } from './kit/report';
 import { growth } from './growth';
+import { listings } from './listings';
 import { memory } from './memory';
 import { paper } from './paper';
 import { reading } from './reading';
 import { patch } from './patch';
+import { search } from './search';
 import { sizes } from './sizes';
 import { strategies } from './strategies';
 import { throughput } from './throughput';
@@ -21,6 +23,8 @@ const EXPERIMENTS = new Map<string, (quick: boolean) => Promise<Findings>>(
     growth,
     diff: diffs,
     reading,
+    search,
+    listings,
     sizes,
     patch,
     memory,

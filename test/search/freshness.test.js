@@ -22,6 +22,8 @@ beforeAll(async () => {
     },
   });
   const library = await open(repo);
+  // So that it is a request that selects the owner, and leaves it in its own cache too.
+  library.core.properties.index.filling.stop();
   [cbac, indexer, me] = [library.cbac, startIndexing(library.core), library.cbac.as({ user: 'student1' })];
   await found(me, 'early');
 });
@@ -30,7 +32,10 @@ async function under(policies) {
   repo.setPolicies(policies);
   await cbac.reload();
 }
-afterEach(() => under(ALL));
+afterEach(() => {
+  jest.restoreAllMocks();
+  return under(ALL);
+});
 
 test('a write, and a removal, show in the next search', async () => {
   await me.write('new/note.xml', '<r>fresh</r>');
@@ -73,6 +78,9 @@ test('so does a change of credentials, and a condition on the address', async ()
 });
 
 test('an edit of a DTD changes the text, and who may find it', async () => {
+  // All of it falls within the second for which a look at the DTD is believed.
+  const [start, now] = [performance.now(), performance.now.bind(performance)];
+  jest.spyOn(performance, 'now').mockImplementation(() => start + (now() - start) / 100);
   await under('<allow id="own" type="student" mode="read" topic="t" when="document.owner = subject.id"/>');
   const other = cbac.as({ user: 'student2' });
   expect([await paths(me, 'alpha'), await paths(other, 'owned')]).toEqual([['entity.xml'], []]);

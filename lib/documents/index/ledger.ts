@@ -57,7 +57,7 @@ export class Ledger<T> {
 
   constructor(
     readonly thread: IndexThread,
-    readonly contents: Pick<Contents, 'stillHolds'>,
+    readonly contents: Pick<Contents, 'stillHolds' | 'written'>,
     /** Beyond so many answers about one document, the one longest unused goes. */
     readonly mostNotes: number,
   ) {
@@ -165,8 +165,19 @@ export class Ledger<T> {
     const checked = basis.checkedAt > since ? basis : { ...basis, checkedAt: -Infinity };
     if (await this.contents.stillHolds(checked))
       basis.checkedAt = Math.max(basis.checkedAt, checked.checkedAt);
-    else basis.outdated = true;
+    else if (!basis.outdated) {
+      basis.outdated = true;
+      this.#announce(basis);
+    }
     return !basis.outdated;
+  }
+
+  /**
+   * Other caches believe their last look at a file for a second. Once we know better they must look again,
+   * or a grant that rests on the old DTD would open the text that rests on the new one.
+   */
+  #announce({ dependencies }: Basis): void {
+    for (const { path } of dependencies) this.contents.written(path);
   }
 
   #basisOf(dependencies: readonly Dependency[]): Basis {
@@ -174,6 +185,7 @@ export class Ledger<T> {
     let basis = this.#bases.get(key);
     if (!basis || basis.outdated) {
       this.#bases.set(key, (basis = { key, dependencies, checkedAt: -Infinity }));
+      this.#announce(basis);
       this.#changed(key);
     }
     return basis;

@@ -9,6 +9,7 @@ import { setsRules } from '../../policy/rule-files';
 import { worksOf } from '../../policy/works';
 import type { Warehouse } from '../../warehouse/load';
 import type { Core } from '../core';
+import type { OwnOptions } from '../own-rule';
 import { hear, rightsOf, rule, type Hearing, type Ruling } from '../rule';
 import type { Visit } from '../visit';
 
@@ -37,6 +38,9 @@ function planOfHearing(hearing: Hearing | undefined): Plan {
   return (hearing && verdict === 'view' && rightsOf(hearing.decision)) || null;
 }
 
+/** A plan is kept until its document has news, so it may not rest on a look that is a second old. */
+const LASTING: OwnOptions = { recipe: true, recheck: true };
+
 export function readerPlanner(core: Core, visit: Visit): Planner {
   const { catalog } = visit.warehouse;
   return {
@@ -52,7 +56,7 @@ export function readerPlanner(core: Core, visit: Visit): Planner {
       // The policies on a work's fragments have a say too.
       return plan && catalog.works.has(path) ? undefined : plan;
     },
-    ask: async (target) => planOf(await rule(core, visit, 'read', target, { recipe: true })),
+    ask: async (target) => planOf(await rule(core, visit, 'read', target, LASTING)),
   };
 }
 
