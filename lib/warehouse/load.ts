@@ -11,7 +11,7 @@ import { readCatalog } from './formats/catalog';
 import { readCredentialTypes } from './formats/credential-types';
 import { PolicyReader } from './formats/policies';
 import { Reader } from './formats/reader';
-import { References } from './formats/references';
+import { References, type PathKind } from './formats/references';
 import type { ParseTree } from './formats/tree';
 import { Budget, MOST_FAULTS, TooLarge, WEIGHT, weightOf } from './limits';
 import type { SourceFile, WarehouseSource } from './store';
@@ -135,6 +135,10 @@ export async function loadModel(
   };
 }
 
+export function matchesNothing(path: string, kind: PathKind): string {
+  return `${quote(path || '.')} matches no ${kind} in the documents folder`;
+}
+
 /** What loads but is probably not meant: stray files, and paths that match nothing. */
 export async function warningsOf(references: References, { inspect }: LoadTools): Promise<Fault[]> {
   const warnings = [...references.warnings];
@@ -146,7 +150,8 @@ export async function warningsOf(references: References, { inspect }: LoadTools)
       warnings.push({ file, line, message: `${quote(path || '.')} ${what}`, hint });
     };
     if (!found || found.kind === 'missing') {
-      warn(`matches no ${kind} in the documents folder`, 'Check its spelling and letter case, or remove it.');
+      const hint = `Check its spelling and letter case, or remove it${kind === 'file or folder' ? ' unless an include with a fallback asks for it' : ''}.`;
+      warnings.push({ file, line, message: matchesNothing(path, kind), hint });
     } else if (found.path !== path) {
       warn(
         'is a link or another spelling, and files are judged by their real path',

@@ -38,6 +38,19 @@ test('works get the narrowest folders, and no neighbour is drawn in', async () =
   expect(await findingsOf(repo)).toEqual([]);
 });
 
+test('the line for an absent file is no fault while an include with a fallback asks for it', async () => {
+  const book = (fallback) =>
+    `<b ${XI}><xi:include href="one.xml"/><xi:include href="made/version.xml">${fallback}</xi:include></b>`;
+  const { repo, lines } = await initialised({ 'b/book.xml': book('<xi:fallback/>'), 'b/one.xml': '<p/>' });
+  expect(lines(/^<work/)).toContain(work('b/book.xml', 'b/made'));
+  const kinds = async () => (await findingsOf(repo)).map(({ kind }) => kind);
+  expect(await kinds()).toEqual([]);
+  repo.write('documents/b/book.xml', book(''));
+  expect(await kinds()).toEqual(['invalid-document']);
+  repo.write('documents/b/book.xml', including('b', 'one.xml'));
+  expect(await kinds()).toEqual(['warehouse']);
+});
+
 test('OASIS catalogs are found by content, and only those that are sound and head a chain are imported', async () => {
   const { lines } = await initialised({
     'a/resolver.cat': oasis('<nextCatalog catalog="deep/catalog.xml"/>'),

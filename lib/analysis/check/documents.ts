@@ -9,7 +9,7 @@ import { parseContent, topicSearch, type Work } from '../../policy/catalog';
 import { isFragmentOf, worksOf } from '../../policy/works';
 import type { Warehouse } from '../../warehouse/load';
 import { isXml } from '../survey/files';
-import { findInclusions, proposeWorks, workLines } from '../survey/works';
+import { proposeWorks, workLines, type Inclusions } from '../survey/works';
 import { fileOf, type Filed, type Finding, type Library } from './finding';
 import type { Unbound } from './open-fragments';
 
@@ -36,14 +36,12 @@ export async function fileDocuments(
 }
 
 /** By document, the files that it includes and that no `work` binds to it. */
-export async function findUnbound({
-  core,
-  warehouse: { catalog },
-  files,
-  progress,
-}: Library): Promise<Map<string, Unbound>> {
+export function findUnbound(
+  { warehouse: { catalog }, files }: Library,
+  inclusions: Inclusions,
+): Map<string, Unbound> {
   const loose = new Map<string, string[]>();
-  for (const [document, paths] of await findInclusions(core, catalog, files, progress)) {
+  for (const [document, paths] of inclusions) {
     // What a fragment includes is guarded by the work above it.
     const works = [catalog.works.get(document) ?? [], worksOf(catalog, document)].flat();
     const left = paths.filter((path) => !works.some((work) => isFragmentOf(work, path)));

@@ -1,6 +1,9 @@
 import { CbacError } from '../../common/errors';
 import type { Meter } from '../../common/progress';
 import type { Core } from '../../library/core';
+import { isUnder } from '../../policy/catalog';
+import { matchesNothing } from '../../warehouse/load';
+import { findInclusions, type Inclusions } from '../survey/works';
 import { checkDocuments, fileDocuments, findUnbound } from './documents';
 import { asFindings, SEVERITIES, type Finding, type Library } from './finding';
 import { checkIdlePolicies } from './idle-policies';
@@ -41,8 +44,23 @@ interface Options {
   readonly warn: (message: string) => void;
 }
 
-async function checkFiles(library: Library): Promise<Finding[]> {
-  const unbound = await findUnbound(library);
+/** `fragments` that its work asks for is not misspelt, though it is absent: a fallback needs that line. */
+function checkPaths({ core, warehouse: { catalog } }: Library, inclusions: Inclusions): Finding[] {
+  const meant = new Set(
+    [...catalog.works.values()].flatMap(({ document, fragments }) =>
+      fragments
+        .filter((place) => inclusions.get(document)?.some((path) => isUnder(place, path)))
+        .map((place) => matchesNothing(place, 'file or folder')),
+    ),
+  );
+  return asFindings(
+    'warehouse',
+    core.warehouse.warnings.filter(({ message }) => !meant.has(message)),
+  );
+}
+
+async function checkFiles(library: Library, inclusions: Inclusions): Promise<Finding[]> {
+  const unbound = findUnbound(library, inclusions);
   return [
     ...(await checkDocuments(library, unbound)),
     ...(await checkOpenFragments(library, unbound)),
@@ -82,19 +100,13 @@ async function checkAll(
   const { files, findings: unfiled } = await fileDocuments(core, warehouse, warn);
   const library = { core, warehouse, files, progress };
   const { people, findings: ofPeople } = await checkPeople(library);
-  const ofDocuments = await checkFiles(library);
+  const inclusions = await findInclusions(core, warehouse.catalog, files, progress);
+  const ofDocuments = await checkFiles(library, inclusions);
   const ofPolicies = await checkPolicies(library);
   const { tests, findings: ofTests } = await runPolicyTests(library);
   return {
     checked: { documents: files.length + unfiled.length, policies: warehouse.policies.length, people, tests },
-    findings: [
-      asFindings('warehouse', core.warehouse.warnings),
-      ofPeople,
-      ofDocuments,
-      unfiled,
-      ofPolicies,
-      ofTests,
-    ].flat(),
+    findings: [checkPaths(library, inclusions), ofPeople, ofDocuments, unfiled, ofPolicies, ofTests].flat(),
   };
 }
 
