@@ -5,10 +5,9 @@ const { codeBlocks, example, PROJECT } = require('../helpers/docs');
 const { temporaryFolder } = require('../helpers/repository');
 const { eventually } = require('../helpers/site');
 const { describeLdap, SERVICE, slapd } = require('../helpers/slapd');
-const { shell } = require('./shell');
+const { quickShell, runAll, shell } = require('./shell');
 
 const PAGE = 'docs/command-line.md';
-const linesOf = (code) => code.trim().split('\n');
 
 /** A new project folder, with a copy of a part of the demo's repository. */
 function project(from, to) {
@@ -17,30 +16,23 @@ function project(from, to) {
   return cwd;
 }
 
-/** Runs each line, which must succeed, and gives the last one's result. */
-async function runAll(run, code) {
-  let result;
-  for (const line of linesOf(code)) {
-    result = await run(line);
-    if (!result.url) expect({ line, ...result }).toMatchObject({ line, code: 0 });
-  }
-  return result;
-}
-
 test("the README's five commands give a running library that one user can read", async () => {
-  const code = example('README.md', 'Guard a folder without writing code', 'sh');
-  expect(linesOf(code).length).toBeLessThanOrEqual(5);
+  const code = example('README.md', 'Open a library without writing code', 'sh');
+  expect(code.trim().split('\n').length).toBeLessThanOrEqual(5);
   const cwd = project('xml-repo/documents', 'library');
   const server = await runAll(shell(cwd), code);
-  const { text } = await server.get('/theses/solar-cells.xml', 'reader1').expect(200);
+  const { text } = await server.get('/library/theses/solar-cells.xml', 'reader1').expect(200);
   expect(text).toBe(fs.readFileSync(path.join(cwd, 'library/theses/solar-cells.xml'), 'utf8'));
-  expect(await server.status('/', 'reader1')).toBe(200);
-  expect(await server.status('/theses/solar-cells.xml')).toBe(401);
+  await server
+    .get('/theses/', 'reader1')
+    .accept('html')
+    .expect(200, /solar-cells/);
+  expect(await server.status('/library/theses/solar-cells.xml')).toBe(401);
 });
 
 test('the tutorial prints what it shows, and ends in the library that it describes', async () => {
   const cwd = temporaryFolder();
-  const run = shell(cwd);
+  const run = quickShell(cwd);
   const blocks = codeBlocks('docs/tutorial.md');
   let server;
   for (const [at, { language, code }] of blocks.entries()) {
@@ -60,13 +52,13 @@ test('the tutorial prints what it shows, and ends in the library that it describ
   expect(text).toContain('The year in history');
   expect(text).not.toContain('salary');
   expect(await server.status('/reports/physics.xml', 'reader1')).toBe(403);
-}, 180_000);
+});
 
 describe('the reference', () => {
   test.each(['init', 'serve', 'check', 'explain', 'access'])('the example of %s works', async (heading) => {
     const cwd =
       heading === 'init' ? project('xml-repo/documents', 'library') : project('xml-repo', 'xml-repo');
-    const result = await runAll(shell(cwd), `npm install xml-cbac\n${example(PAGE, heading, 'sh')}`);
+    const result = await runAll(quickShell(cwd), `npm install xml-cbac\n${example(PAGE, heading, 'sh')}`);
     if (heading === 'serve') expect(await result.status('/payroll/2026-10.xml')).toBe(401);
   });
 
@@ -83,7 +75,7 @@ describeLdap('the reference on LDAP', () => {
   test('its config module and commands copy the demo there and back', async () => {
     const cwd = project('xml-repo', 'xml-repo');
     fs.writeFileSync(path.join(cwd, 'ldap.config.js'), example(PAGE, 'Flags of every command', 'js'));
-    const run = shell(cwd, { LDAP_URL: (await slapd()).url, LDAP_PASSWORD: SERVICE.password });
+    const run = quickShell(cwd, { LDAP_URL: (await slapd()).url, LDAP_PASSWORD: SERVICE.password });
     await runAll(run, `npm install xml-cbac\n${example(PAGE, 'ldap', 'sh')}`);
     await runAll(
       run,

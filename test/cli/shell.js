@@ -1,9 +1,11 @@
+const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { PROJECT } = require('../helpers/docs');
 const { PASSWORD, temporaryFolder } = require('../helpers/repository');
 const { client, eventually } = require('../helpers/site');
 const { BIN, launch } = require('./bin');
+const { runInProcess } = require('./in-process');
 
 /** Waits for a started `serve` to listen, and adds a client for it. */
 async function listening(started) {
@@ -44,4 +46,34 @@ function shell(cwd, variables = {}) {
   };
 }
 
-module.exports = { listening, shell };
+/** `[feeder |] [npx] xml-cbac words [> file]` */
+const COMMAND = /^(?:(.*) \| )?(?:npx )?xml-cbac ([^]*?)(?: > (\S+))?$/;
+
+/** As `shell`, but quicker: a command that neither serves nor loads a module runs in this process. */
+function quickShell(cwd, variables = {}) {
+  const apart = shell(cwd, variables);
+  const sh = (script) =>
+    execFileSync('sh', ['-c', script], { cwd, env: { ...process.env, ...variables }, encoding: 'utf8' });
+  return async (line) => {
+    const [, feeder, words, file] = COMMAND.exec(line.trim()) ?? [];
+    if (!words || /^serve|--config/.test(words)) return apart(line);
+    const args = sh(`printf '%s\\0' ${words}`).split('\0').slice(0, -1);
+    const asks = line.startsWith('npx xml-cbac user add');
+    if (asks) args.push('--password-stdin');
+    const result = await runInProcess(args, { cwd, input: asks ? PASSWORD : feeder ? sh(feeder) : '' });
+    if (file) fs.writeFileSync(path.join(cwd, file), result.stdout);
+    return result;
+  };
+}
+
+/** Runs each line, which must succeed, and gives the last one's result. */
+async function runAll(run, code) {
+  let result;
+  for (const line of code.trim().split(/(?<!\\)\n/)) {
+    result = await run(line);
+    if (!result.url) expect({ line, ...result }).toMatchObject({ line, code: 0 });
+  }
+  return result;
+}
+
+module.exports = { listening, quickShell, runAll, shell };
