@@ -183,6 +183,8 @@ test('a wrong call exits with 2, and a faulty warehouse with 1', async () => {
   const calls = [
     [],
     ['nowhere'],
+    [repo.file('documents')],
+    [repo.file('old/catalog.xml')],
     ['--pushed'],
     [repo.root, '--git', 'HEAD'],
     ['--git', '--all'],

@@ -31,8 +31,10 @@ function warehouseIn(given: string): string {
   const folder = [resolve(given), resolve(given, 'warehouse')].find((one) =>
     existsSync(join(one, CATALOG_FILE)),
   );
-  if (folder ?? existsSync(given)) return folder ?? resolve(given);
-  throw new WrongCall(`there is no warehouse at ${quote(given)}.`);
+  if (folder) return folder;
+  throw new WrongCall(
+    `there is no warehouse at ${quote(given)}. Name the folder that has its ${CATALOG_FILE}.`,
+  );
 }
 
 async function warehousesOf(
