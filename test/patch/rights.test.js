@@ -138,6 +138,15 @@ test('a bare tag can be passed through, and keeps its declarations to itself', a
   );
 });
 
+test('a bare tag that declares a prefix does not become readable', () =>
+  expectAll(
+    [allow('read write', '//b'), allow('read', '/a[b = 2]')],
+    [
+      ['<replace sel="a/b/text()">2</replace>', 403, '<a xmlns:n="u:SECRET"><b>1</b></a>'],
+      ['<replace sel="a/b/text()">2</replace>', ['1', '2'], '<a><b>1</b></a>'],
+    ],
+  ));
+
 test('rights that rest on content properties are judged before and after', async () => {
   const catalog = `<property name="owner" select="/*/@owner"/><property name="state" select="/*/@state"/>${CATALOG}`;
   const when = (condition) => `when="document.${condition}"`;

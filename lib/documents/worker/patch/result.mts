@@ -1,7 +1,7 @@
-import { contentOf, nameOf, TYPE } from '../nodes.mjs';
+import { contentOf, firstDeclarationOf, nameOf, TYPE } from '../nodes.mjs';
 import { denied, type Refused } from './faults.mjs';
 import { isBlank } from './operations.mjs';
-import { CUT, isWritable, PROTECTED, SHOWN, type Outline } from './outline.mjs';
+import { CUT, isWritable, PROTECTED, READABLE, SHOWN, type Outline } from './outline.mjs';
 import { flagsOfPiece, NO_ROW, typeOfPiece, type Inside, type Piece } from './pieces.mjs';
 
 // The result is parsed anew, and each piece is followed to its node there.
@@ -13,6 +13,15 @@ export function exposing(): Refused {
 
 function checkKept(before: number, after: number): void {
   if (after & ~before & SHOWN || before & ~after & (PROTECTED | CUT)) throw exposing();
+}
+
+/** As `checkKept`. A bare tag that becomes readable shows its namespace declarations, which have no rows. */
+function checkRow(before: number, result: Outline, row: number): void {
+  const after = result.flagsAt(row);
+  if (after === before) return;
+  checkKept(before, after);
+  const isOpened = after & ~before & READABLE && result.typeAt(row) === TYPE.element;
+  if (isOpened && firstDeclarationOf(result.nodeAt(row))) throw exposing();
 }
 
 function checkWritten(operation: number | undefined, flags: readonly number[]): void {
@@ -56,7 +65,7 @@ function checkUntouched(
 ): number {
   const count = (endRow ?? outline.endOf(before)) - before;
   for (let at = 0; at < count; at++) {
-    checkKept(outline.flagsAt(before + at), result.flagsAt(row + at));
+    checkRow(outline.flagsAt(before + at), result, row + at);
     // What an include gives can change with a base, a namespace or a position.
     if (result.values && result.values[row + at] !== outline.values?.[before + at]) throw exposing();
     if (result.endOf(row + at) - row !== outline.endOf(before + at) - before) throw exposing();
@@ -89,7 +98,7 @@ export function checkResult(piece: Piece, result: Outline, row = 0): void {
   const { origin, inside } = piece;
   if (origin.addedBy !== undefined) return checkWritten(origin.addedBy, result.flagsIn(row));
   if (!inside) return void checkUntouched(piece, result, row);
-  if (row > 0) checkKept(flagsOfPiece(piece), result.flagsAt(row));
+  if (row > 0) checkRow(flagsOfPiece(piece), result, row);
   checkWritten(inside.declaredBy, [result.flagsAt(row)]);
   if (inside.renamedBy !== undefined) checkWritten(inside.renamedBy, result.flagsIn(row));
   checkAttributes(piece, inside, result, row);
