@@ -9,12 +9,9 @@ const isRun = ({ endRow }: Piece): boolean => endRow !== undefined;
 
 /** Whether each child but the texts is written in the element. An entity can only add nodes, so counting tells. */
 function isPlain({ origin: { text, outline, isWork }, row }: Piece, tag: Tag): boolean {
-  let spare = 0;
-  for (let at = outline.afterAttributes(row); at < outline.endOf(row); at = outline.endOf(at))
-    if (outline.typeAt(at) !== TYPE.text) spare++;
-  for (let child = tag.first; child; child = child.next, spare--)
-    if (isWork && mayBeInclude(nameIn(text, child))) return false;
-  return spare === 0;
+  for (let child = isWork ? tag.first : undefined; child; child = child.next)
+    if (mayBeInclude(nameIn(text, child))) return false;
+  return outline.markupIn(row) === tag.childCount;
 }
 
 /** What is written among an element's children, apart from text. */

@@ -99,6 +99,15 @@ export class Outline {
     return at;
   }
 
+  /** How many children a row has that are not text. */
+  markupIn(row: number): number {
+    const [cells, end] = [this.#cells, this.endOf(row)];
+    let count = 0;
+    for (let at = this.afterAttributes(row); at < end; at = cells[at * WIDTH + END] as number)
+      if ((cells[at * WIDTH + TYPE_AND_FLAGS] as number) >> 8 !== TEXT) count++;
+    return count;
+  }
+
   #cell(row: number, column: number): number {
     return row >= 0 && row < this.length ? (this.#cells[row * WIDTH + column] as number) : 0;
   }

@@ -40,6 +40,13 @@ export class Tag {
     return after < this.limit ? new Tag(this.cells, after, this.limit) : undefined;
   }
 
+  get childCount(): number {
+    const [{ cells }, after] = [this, this.#cell(AFTER)];
+    let count = 0;
+    for (let at = this.at + WIDTH; at < after; at = cells[at + AFTER] as number) count++;
+    return count;
+  }
+
   #cell(column: number): number {
     return this.cells[this.at + column] as number;
   }
@@ -86,7 +93,9 @@ export function scanTags(text: string): Tag {
     if (second === SLASH) {
       const at = open.pop() ?? 0;
       cells[at + CONTENT_END] = start;
-      cells[at + END] = end = endOfTag(text, start);
+      // It is at least as long as "</a>", and has no quotes.
+      for (end = start + 4; end < text.length && text.charCodeAt(end - 1) !== GREATER;) end++;
+      cells[at + END] = end;
       cells[at + AFTER] = length;
       continue;
     }

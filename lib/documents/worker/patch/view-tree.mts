@@ -55,8 +55,9 @@ export class ViewTree {
         row++;
         continue;
       }
-      if (outline.typeAt(row) !== TYPE.attribute) parents.add(parentOf(outline.nodeAt(row)));
-      this.remove(outline.nodeAt(row));
+      const hidden = outline.nodeAt(row);
+      if (nextOf(hidden) && isText(nextOf(hidden))) parents.add(parentOf(hidden));
+      this.remove(hidden);
       row = outline.endOf(row);
     }
     for (const parent of parents)
