@@ -34,11 +34,10 @@ function start(args, { terminal, ...options } = {}) {
 
 /**
  * Runs a command to its end, with `input` as its standard input. It gets a process of its own if it
- * loads a module or serves, or is given `apart`, a terminal or an environment.
+ * loads a module, or is given `apart`, a terminal or an environment.
  */
 function run(args, { input = '', ...options } = {}) {
-  const apart =
-    options.apart || options.terminal || options.env || args.includes('--config') || args.includes('serve');
+  const apart = options.apart || options.terminal || options.env || args.includes('--config');
   if (!apart) return runInProcess(args, { input, ...options });
   const { child, ended } = start(args, options);
   if (!options.terminal) child.stdin.end(input);

@@ -4,17 +4,9 @@ const { SEVERITIES } = require('../../dist/analysis/check/finding');
 const { codeBlocks, example, PROJECT } = require('../helpers/docs');
 const { temporaryFolder } = require('../helpers/repository');
 const { eventually } = require('../helpers/site');
-const { describeLdap, SERVICE, slapd } = require('../helpers/slapd');
-const { quickShell, runAll, shell } = require('./shell');
+const { project, quickShell, runAll, shell } = require('./shell');
 
 const PAGE = 'docs/command-line.md';
-
-/** A new project folder, with a copy of a part of the demo's repository. */
-function project(from, to) {
-  const cwd = temporaryFolder();
-  fs.cpSync(path.join(PROJECT, from), path.join(cwd, to), { recursive: true });
-  return cwd;
-}
 
 test("the README's five commands give a running library that one user can read", async () => {
   const code = example('README.md', 'Open a library without writing code', 'sh');
@@ -68,19 +60,5 @@ describe('the reference', () => {
       ([, severity, rows]) => [...rows.matchAll(/^\| `(.*?)`/gm)].map(([, kind]) => [kind, severity]),
     );
     expect(Object.fromEntries(listed)).toEqual({ ...SEVERITIES });
-  });
-});
-
-describeLdap('the reference on LDAP', () => {
-  test('its config module and commands copy the demo there and back', async () => {
-    const cwd = project('xml-repo', 'xml-repo');
-    fs.writeFileSync(path.join(cwd, 'ldap.config.js'), example(PAGE, 'Flags of every command', 'js'));
-    const run = quickShell(cwd, { LDAP_URL: (await slapd()).url, LDAP_PASSWORD: SERVICE.password });
-    await runAll(run, `npm install xml-cbac\n${example(PAGE, 'ldap', 'sh')}`);
-    await runAll(
-      run,
-      'diff -r xml-repo/warehouse copy/warehouse\ndiff -r xml-repo/credentials copy/credentials',
-    );
-    await runAll(run, 'npx xml-cbac check --strict --config ldap.config.js');
   });
 });

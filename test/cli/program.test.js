@@ -1,7 +1,6 @@
 const { version } = require('../../package.json');
-const { describeWith } = require('../helpers/needs');
 const { repository, temporaryFolder } = require('../helpers/repository');
-const { cli, run, SCRIPT } = require('./bin');
+const { cli, run } = require('./bin');
 
 const ALLOW = '<allow id="all" type="anyone" mode="read" topic="open"/>';
 
@@ -90,21 +89,3 @@ test.each([['check'], ['check', '--json'], ['access'], ['access', '--csv'], ['ac
     expect(stdout).not.toMatch(/[\x1b\x9b\u202e]|^forged/m);
   },
 );
-
-describeWith('script', SCRIPT)('on a terminal', () => {
-  test('there is colour, unless NO_COLOR is set', async () => {
-    const explain = (env) =>
-      cli(repository({ policies: ALLOW }))('explain', 'open/a.xml', { terminal: true, env });
-    expect((await explain({})).stdout).toContain('\x1b[32mgranted');
-    expect((await explain({ NO_COLOR: '1' })).stdout).toMatch(/^granted[^\x1b]*$/);
-  });
-
-  test('long work shows progress, which a pipe does not get', async () => {
-    // Each reading of the clock is a second later, so that all work is long.
-    const files = { 'slow.js': 'let now = 0; performance.now = () => (now += 1000); module.exports = {};' };
-    const repo = repository({ policies: ALLOW, files });
-    const access = (terminal) => cli(repo)('access', '--config', repo.file('slow.js'), { terminal });
-    expect((await access(true)).stdout).toContain('Documents: 1 of 2');
-    expect(await access(false)).toMatchObject({ code: 0, stderr: '' });
-  });
-});

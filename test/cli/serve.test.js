@@ -3,9 +3,11 @@ const fs = require('node:fs');
 const http = require('node:http');
 const { pollEvery } = require('../helpers/model');
 const { describeWith } = require('../helpers/needs');
-const { repository } = require('../helpers/repository');
-const { basic, eventually, listen } = require('../helpers/site');
+const { NGINX, nginx } = require('../helpers/nginx');
+const { PASSWORD, repository } = require('../helpers/repository');
+const { basic, client, eventually, listen } = require('../helpers/site');
 const { serveHere } = require('../logins/serve-here');
+const { linksOf } = require('../pages/library');
 const { start } = require('./bin');
 const { runInProcess } = require('./in-process');
 const { listening } = require('./shell');
@@ -80,6 +82,32 @@ test.each([
 ])('with %j, a forwarded campus address gets %i', async (flags, status) => {
   const server = await serveQuickly(...flags);
   await server.get('/closed/s.xml').set('X-Forwarded-For', '10.0.0.7').expect(status);
+});
+
+describeWith('nginx', NGINX)('--site behind nginx, under a prefix', () => {
+  test('a reader logs in and comes back, and no link leaves the prefix', async () => {
+    const server = await serveQuickly('--site', '--trust-proxy', 'loopback');
+    const url = await nginx(`gzip on; location /apps/ { proxy_pass ${server.url}/;
+      proxy_set_header Host $http_host; proxy_set_header X-Forwarded-For $remote_addr; proxy_set_header X-Forwarded-Prefix /apps; }`);
+    const { get, request } = client(url);
+    const { location } = (await get('/apps/open/a.xml').accept('html').expect(302)).headers;
+    const form = await get(location).accept('html').expect(200);
+    const { headers } = await request('post', '/apps/login')
+      .set('Origin', url)
+      .type('form')
+      .send({
+        id: 'student1',
+        password: PASSWORD,
+        returnTo: new URL(location, url).searchParams.get('returnTo'),
+      })
+      .expect(303)
+      .expect('Location', '/apps/open/a.xml');
+    const open = (path) => get(path).accept('html').set('Cookie', headers['set-cookie']).expect(200);
+    const pages = await Promise.all(['/apps/', '/apps/open/a.xml', '/apps/library/open/'].map(open));
+    const links = [form, ...pages].flatMap(linksOf);
+    expect(links).toContain('/apps/library/open/a.xml');
+    expect(links.filter((link) => link.startsWith('/') && !link.startsWith('/apps/'))).toEqual([]);
+  });
 });
 
 test('--audit appends one line for each decision, with no password', async () => {

@@ -66,6 +66,13 @@ function quickShell(cwd, variables = {}) {
   };
 }
 
+/** A new project folder, with a copy of a part of the demo's repository. */
+function project(from, to) {
+  const cwd = temporaryFolder();
+  fs.cpSync(path.join(PROJECT, from), path.join(cwd, to), { recursive: true });
+  return cwd;
+}
+
 /** Runs each line, which must succeed, and gives the last one's result. */
 async function runAll(run, code) {
   let result;
@@ -76,4 +83,4 @@ async function runAll(run, code) {
   return result;
 }
 
-module.exports = { listening, quickShell, runAll, shell };
+module.exports = { listening, project, quickShell, runAll, shell };

@@ -170,3 +170,32 @@ test('works within works, and works that are fragments of each other', async () 
     await openTo(library, 'professor1', ring, 'ring'),
   ]).toEqual([[], ring]);
 });
+
+test('a page of two works must pass each, and each work is judged by itself', async () => {
+  const library = await works({
+    catalog: `${CATALOG}<work document="mss/extract.xml" fragments="pages/2.xml"/>`,
+    policies: '<deny id="extract" type="professor" mode="read" document="mss/extract.xml"/>',
+    documents: { 'mss/extract.xml': `<extract>${include('../pages/2.xml')}</extract>` },
+  });
+  expect(await openTo(library, 'professor1')).toEqual(NAMES.filter((name) => name !== '2.xml'));
+  await library.get('/mss/book.xml?expand', 'professor1').expect(200, /two/);
+  await library.get('/mss/extract.xml?expand', 'student1').expect(200, /two/);
+  await library.get('/pages/2.xml', 'student1').expect(403);
+});
+
+test('a date in a fragment decides the work, however it is spelt', async () => {
+  const library = await works({
+    catalog: `<property name="until" kind="date" select="//page/@until"/>${CATALOG}`,
+    policies: `<deny id="late" type="professor" mode="read" topic="mss" when="document.until > '2016-02-04'"/>`,
+  });
+  const expected = {
+    ...{ '2016-2-4': 200, '2016-02-04T23:00:00-05:00': 200, 20160204: 200, '2016-01': 200, 2015: 200 },
+    ...{ 20160205: 403, '2016-02': 403, 2016: 403, '4/2/2015': 403 },
+  };
+  const actual = {};
+  for (const date of Object.keys(expected)) {
+    await library.put('/pages/2.xml', 'secretary1', `<page until="${date}"/>`).expect(204);
+    actual[date] = await library.status('/mss/book.xml', 'professor1');
+  }
+  expect(actual).toEqual(expected);
+});

@@ -2,9 +2,11 @@ const fs = require('node:fs');
 const { describeWith } = require('../helpers/needs');
 const { repository } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
-const { SCRIPT, start } = require('./bin');
+const { cli, SCRIPT, start } = require('./bin');
 
-describeWith('script', SCRIPT)('on a terminal', () => {
+const ALLOW = '<allow id="all" type="anyone" mode="read" topic="open"/>';
+
+describeWith('script', SCRIPT)('a password on a terminal', () => {
   async function typing(repo, ...answers) {
     const { child, output, ended } = start(
       ['user', 'add', 'new1', '--type', 'student', '--root', repo.root],
@@ -45,5 +47,23 @@ describeWith('script', SCRIPT)('on a terminal', () => {
       stdout: expect.stringContaining(message),
     });
     expect(fs.existsSync(repo.file('credentials/new1.xml'))).toBe(false);
+  });
+});
+
+describeWith('script', SCRIPT)('output on a terminal', () => {
+  test('there is colour, unless NO_COLOR is set', async () => {
+    const explain = (env) =>
+      cli(repository({ policies: ALLOW }))('explain', 'open/a.xml', { terminal: true, env });
+    expect((await explain({})).stdout).toContain('\x1b[32mgranted');
+    expect((await explain({ NO_COLOR: '1' })).stdout).toMatch(/^granted[^\x1b]*$/);
+  });
+
+  test('long work shows progress, which a pipe does not get', async () => {
+    // Each reading of the clock is a second later, so that all work is long.
+    const files = { 'slow.js': 'let now = 0; performance.now = () => (now += 1000); module.exports = {};' };
+    const repo = repository({ policies: ALLOW, files });
+    const access = (terminal) => cli(repo)('access', '--config', repo.file('slow.js'), { terminal });
+    expect((await access(true)).stdout).toContain('Documents: 1 of 2');
+    expect(await access(false)).toMatchObject({ code: 0, stderr: '' });
   });
 });
