@@ -22,7 +22,7 @@ const jats = `<article ${XLINK} xmlns:mml="http://www.w3.org/1998/Math/MathML" x
 <table-wrap><caption><title>Heights</title></caption><table><thead><tr><th/><th colspan="2">Metres</th></tr></thead>
 <tbody><tr><td>Monday</td><td>1</td><td>2</td></tr></tbody></table></table-wrap></sec></sec>
 <secret><sec><title>Sponsor</title><p>CLASSIFIED</p></sec></secret></body>
-<back><ref-list><ref id="r1"><label>7</label><element-citation><person-group><name><surname>One</surname><given-names>P</given-names></name><etal/></person-group><year>2001</year><article-title>Why ebb?</article-title><source>Sea</source><volume>3</volume><issue>2</issue><fpage>10</fpage><lpage>12</lpage></element-citation></ref></ref-list></back></article>`;
+<back><ref-list><ref id="r1"><label>7</label><element-citation><person-group><name><surname>One</surname><given-names>P</given-names></name><etal/></person-group><year>2001</year><article-title>Why ebb?</article-title><source>Sea</source><volume>3</volume><issue>2</issue><fpage>10</fpage><lpage>12</lpage><pub-id pub-id-type="pmid">123</pub-id></element-citation></ref></ref-list></back></article>`;
 
 const tei = `<TEI xmlns="http://www.tei-c.org/ns/1.0" xml:lang="eng"><teiHeader><fileDesc><titleStmt>
 <title type="sub">A masque</title><title type="main">The Ferry</title>

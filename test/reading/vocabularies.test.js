@@ -38,7 +38,8 @@ test('JATS has contents, notes, cross-references, MathML, figures, tables and re
   expect(textsOf(html, 'h3')).toEqual(['Gauge']);
   expect(textIn(html)).toContain('Keywords moon, sea');
   expect(textIn(html)).toContain('We waited1 as in 7 and the chart, not elsewhere. Steps Look Note');
-  expect(textIn(html)).toContain('One P, et al. 2001. Why ebb? Sea 3(2):10–12');
+  expect(textIn(html)).toContain('One P, et al. 2001. Why ebb? Sea 3(2):10–12. PMID 123');
+  expect(linksIn(html)).toContainEqual(['123', 'https://pubmed.ncbi.nlm.nih.gov/123/']);
   expect(textIn(html)).toContain('Notes 1 For hours.');
   expect(textsOf(html, 'math')).toEqual(['(ℝ,2)']);
   expect(html).not.toMatch(/frac|e1\.tif/);

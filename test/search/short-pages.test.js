@@ -9,9 +9,8 @@ const essays = (folder) =>
     Array.from({ length: 100 }, (_, n) => [`${folder}/hidden${n}.xml`, `<r owner="${OWNERS[n] ?? 'x'}"/>`]),
   );
 const CONTENT = {
-  catalog: `<property name="owner" select="/r/@owner"/><topic name="t"><folder path="."/></topic>`,
-  policies: `<allow id="part" type="student" mode="read" topic="t" part="/r[@owner = $subject.id]"/>
-    <allow id="property" type="professor" mode="read" topic="t" when="document.owner = subject.id"/>`,
+  catalog: '<topic name="t"><folder path="."/></topic>',
+  policies: `<allow id="part" type="student" mode="read" topic="t" part="/r[@owner = $subject.id]"/>`,
   documents: essays('top/essays'),
   options: { limits: { cacheBytes: 0 } },
 };
@@ -98,7 +97,12 @@ test('another process on the same state goes on from a cursor, and a torn key on
 });
 
 test('once the index is full, a folder with nothing open answers like an absent one', async () => {
-  const made = await slowSite(CONTENT);
+  const made = await slowSite({
+    ...CONTENT,
+    catalog: `<property name="owner" select="/r/@owner"/>${CONTENT.catalog}`,
+    policies:
+      '<allow id="property" type="professor" mode="read" topic="t" when="document.owner = subject.id"/>',
+  });
   await settle();
   await coreOf(made.cbac).properties.index.filling.now();
   await made.get('/top/essays/', 'professor1').expect(403);

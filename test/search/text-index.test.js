@@ -1,24 +1,7 @@
 const fs = require('node:fs');
-const { startIndexing } = require('../../dist/library/search');
 const { repository } = require('../helpers/repository');
-const { MISHAPS, found, indexFolders, open, settle } = require('./indexes');
-
-const CONTENT = {
-  policies: `<allow id="all" type="anyone" mode="read" topic="open"/>
-    <deny id="x" type="anyone" mode="read" topic="open" part="//x"/>`,
-  documents: { 'open/a.xml': '<r>essay by student1<x> draft</x></r>', 'closed/b.xml': '<r>essay</r>' },
-};
-const USUAL = { results: [{ path: 'open/a.xml', title: 'a.xml', snippet: 'essay by student1' }], next: null };
-
-const essays = ({ cbac }) => found(cbac.as({}), 'essay');
-
-async function filled(repo) {
-  await settle();
-  const library = await open(repo);
-  await startIndexing(library.core).surveying.now();
-  await startIndexing(library.core).filling.now();
-  return library;
-}
+const { CONTENT, USUAL, essays, filled } = require('./essays');
+const { MISHAPS, indexFolders, open } = require('./indexes');
 
 test('a restart parses only what has changed, and only its owner can read the index', async () => {
   const repo = repository(CONTENT);
@@ -39,18 +22,7 @@ test('a restart parses only what has changed, and only its owner can read the in
   expect((await essays(await open(repo))).results).toEqual([]);
 });
 
-test('whatever befalls the index while it is open changes no answer', async () => {
-  const repo = repository(CONTENT);
-  const library = await filled(repo);
-  for (const mishap of Object.values(MISHAPS)) {
-    const { losses } = startIndexing(library.core);
-    mishap(repo, 'text');
-    expect([await essays(library), startIndexing(library.core).losses]).toEqual([USUAL, losses + 1]);
-  }
-  expect([indexFolders(repo, 'text').length, library.problems]).toEqual([1, []]);
-});
-
-test('nor does a text that was changed before a start, in a database that is sound', async () => {
+test('a text that was changed before a start, in a database that is sound, changes no answer', async () => {
   const repo = repository(CONTENT);
   await (await filled(repo)).cbac.close();
   MISHAPS['changed within a value'](repo, 'text');

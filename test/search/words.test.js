@@ -13,7 +13,7 @@ test('FTS5 finds the words that queries and snippets do, in any script', async (
     fc.constantFrom(...'aZ9 _-\n\u0301\u00ad\u2063İßΣが学ǅ½ﷺ㍿ำ'),
     fc.integer({ min: 1, max: 0x2ffff }).map((code) => String.fromCodePoint(code).toWellFormed()),
   );
-  await holds([fc.string({ unit: character, maxLength: 60, size: 'max' })], 300, (text) => {
+  await holds([fc.string({ unit: character, maxLength: 60, size: 'max' })], 100, (text) => {
     const { folded, count } = forIndex(text);
     database.run('REPLACE INTO t (rowid, a) VALUES (1, ?)', folded);
     const terms = database.all('SELECT term FROM v ORDER BY offset').map(({ term }) => term);

@@ -55,6 +55,12 @@ const spelt =
   (element, place, writer) =>
     anchor(writer.inside(element, { ...place, linked: true }), urlOf(squeeze(element.text)), place);
 
+const pubmedLink = spelt((id) => (/^\d+$/.test(id) ? `https://pubmed.ncbi.nlm.nih.gov/${id}/` : undefined));
+
+/** A bare number at a citation's end reads like a page, so it is named unless the citation does that. */
+const pubmed: Setter = (element, place, writer) =>
+  (/pmid|pubmed/i.test(element.parent?.text ?? '') ? '' : 'PMID ') + pubmedLink(element, place, writer);
+
 function fileOf(element: Element, writer: Writer): { reference: string; address?: Address } | undefined {
   const reference = element.get(...writer.vocabulary.addresses);
   return reference === undefined ? undefined : { reference, address: addressOf(reference, element) };
@@ -123,5 +129,5 @@ const standIn: Setter = (element, place, writer) => {
 export const LINKS = {
   email: spelt((address) => (/^[^\s@<>?]+@[^\s@<>?]+$/.test(address) ? `mailto:${address}` : undefined)),
   doi: spelt(doiUrl),
-  ...{ link, image, alternatives, standIn },
+  ...{ pubmed, link, image, alternatives, standIn },
 };

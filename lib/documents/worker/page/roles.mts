@@ -64,6 +64,7 @@ export const ROLES = {
   math: 'token',
   email: 'token',
   doi: 'token',
+  pubmed: 'token',
   date: 'token',
   choice: 'token',
   alternatives: 'token',

@@ -65,6 +65,7 @@ export const jats: Table = {
     link: 'xref ext-link uri self-uri inline-supplementary-material',
     email: 'email',
     doi: 'pub-id[pub-id-type=doi] article-id[pub-id-type=doi]',
+    pubmed: 'pub-id[pub-id-type=pmid] mixed-citation/object-id[pub-id-type=pmid]',
     text: 'named-content styled-content inline-formula abbrev roman sans-serif mixed-citation/object-id',
     italic: 'italic source',
     bold: 'bold',
