@@ -77,6 +77,28 @@ test('so does a change of credentials, and a condition on the address', async ()
   expect([await as({ ip: '192.0.2.1' }), await as({ ip: '10.0.0.1' })]).toEqual([[], ['parts.xml']]);
 });
 
+test('readers share their plans only if no policy tells them apart', async () => {
+  const as = (user, department) =>
+    cbac.as({ user, credentials: [{ type: 'student', properties: { department } }] });
+  const readers = [as('student1', 'physics'), as('student2', 'physics'), as('student2', 'history')];
+  const scopes = jest.spyOn(indexer, 'scopeOf');
+  for (const [policy, expected, distinct] of [
+    ['type="student"', [1, 1, 1], 1],
+    ['user="student2"', [0, 1, 1], 2],
+    [`type="student" when="subject.id = 'student2'"`, [0, 1, 1], 2],
+    [`type="student" when="subject.department = 'history'"`, [0, 0, 1], 2],
+    [`type="student" part="/r[$subject.id = 'student2']"`, [0, 1, 1], 2],
+    [`type="student" part="/r[$subject.department = 'history']"`, [0, 0, 1], 2],
+  ]) {
+    await under(`<allow id="a" mode="read" topic="t" ${policy}/>`);
+    scopes.mockClear();
+    const counts = [];
+    for (const reader of readers) counts.push((await paths(reader, 'fox')).length);
+    const used = await Promise.all(scopes.mock.results.map(async ({ value }) => (await value).scope));
+    expect([policy, counts, new Set(used).size]).toEqual([policy, expected, distinct]);
+  }
+});
+
 test('an edit of a DTD changes the text, and who may find it', async () => {
   // All of it falls within the second for which a look at the DTD is believed.
   const [start, now] = [performance.now(), performance.now.bind(performance)];

@@ -35,8 +35,8 @@ export interface Operations {
   read: (after: string) => [key: string, value: string][];
   /** A row with no value is removed. */
   write: (rows: [key: string, value: string | undefined][]) => void;
-  /** Gives the text's id. */
-  add: (text: Text) => number;
+  /** Gives the texts' ids. */
+  add: (texts: Text[]) => number[];
   /** Drops the other texts. */
   keep: (ids: Set<number>) => void;
   /** `readable` has a 1 at the id of each text that may be found. */

@@ -50,6 +50,9 @@ export class Renditions {
   readonly ledger: Ledger<Rendered>;
   readonly #questions: Questions;
   readonly #making = new SharedWork<void>();
+  /** The texts that go to the thread together, once it has stored those before. */
+  #batch: { texts: Text[]; ids: Promise<number[]> } | undefined;
+  #stored: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly contents: Contents,
@@ -76,7 +79,7 @@ export class Renditions {
 
   /** Leaves it unmade if a file was changed too lately to be told from its next version. */
   async make(document: Cataloged, rights: ViewRequest): Promise<void> {
-    const { contents, thread, ledger } = this;
+    const { contents, ledger } = this;
     const [{ target, waiter }, question] = [document, this.#questions.of(document, keyOf(rights))];
     if (!isSettled(target.stats)) return;
     // By waiter too, so that no reader waits for a job that yields to every request.
@@ -86,7 +89,7 @@ export class Renditions {
       );
       if (!dependencies.every(({ settled }) => settled)) return;
       const rendered: Rendered | undefined = value && {
-        id: await thread.call('add', value.text),
+        id: await this.#add(value.text),
         sum: value.text.sum,
         about: value.about,
         etag: value.etag,
@@ -112,5 +115,19 @@ export class Renditions {
     await this.ledger.save();
     await this.thread.call('keep', ids);
     await this.thread.call('touch', undefined);
+  }
+
+  async #add(text: Text): Promise<number> {
+    if (!this.#batch) {
+      const texts: Text[] = [];
+      const ids = this.#stored.then(() => {
+        this.#batch = undefined;
+        return this.thread.call('add', texts);
+      });
+      [this.#batch, this.#stored] = [{ texts, ids }, ids.catch(() => undefined)];
+    }
+    const { texts, ids } = this.#batch;
+    const at = texts.push(text) - 1;
+    return (await ids)[at] as number;
   }
 }

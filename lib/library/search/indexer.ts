@@ -4,12 +4,12 @@ import { awaitUpTo, BACKGROUND, breathe, passOver, Routine } from '../../documen
 import { Renditions } from '../../documents/index/renditions';
 import { Stock } from '../../documents/index/stock';
 import type { Waiter } from '../../documents/pool';
-import { namesOf, testsOf } from '../../policy/conditions/syntax';
 import type { Warehouse } from '../../warehouse/load';
 import type { Core } from '../core';
-import { standingOf, type Visit } from '../visit';
+import type { Visit } from '../visit';
 import { commonPlanners, readerPlanner, type Planner } from './plans';
 import { EVERYTHING, Scope, type Narrowing, type Surroundings } from './scope';
+import { readingStandings } from './standings';
 import type { SearchStatus } from './types';
 
 const SURVEY_EVERY_MS = 20_000;
@@ -25,7 +25,7 @@ interface Era {
   /** The first is of whole documents. */
   readonly common: Scope[];
   readonly readers: LRUCache<string, Scope>;
-  readonly asksAddress: boolean;
+  readonly standingOf: (visit: Visit) => string;
 }
 
 /** Keeps the text index in step with the documents and the policies. */
@@ -82,7 +82,7 @@ export class Indexer {
     if (!this.#isStarted) await waitFor(this.#started, Math.max(MANY_MS, this.#madeAt + FEW_MS - since));
     await waitFor(this.#noticing, FEW_MS);
     const era = this.#eraOf(visit.warehouse);
-    const key = standingOf(era.asksAddress ? visit : { ...visit, ip: undefined });
+    const key = era.standingOf(visit);
     let scope = era.readers.get(key);
     if (!scope) {
       const planner = readerPlanner(this.core, { ...visit, waiter: FOR_READERS });
@@ -114,16 +114,13 @@ export class Indexer {
 
   #eraOf(warehouse: Warehouse): Era {
     if (this.#era?.warehouse === warehouse) return this.#era;
-    const names = warehouse.policies.flatMap(({ condition }) =>
-      condition ? testsOf(condition.expression).flatMap(namesOf) : [],
-    );
     const era: Era = {
       warehouse,
       common: commonPlanners(this.core, warehouse).map((planner) =>
         this.#scope(warehouse, planner, BACKGROUND, (work) => work()),
       ),
       readers: new LRUCache({ max: MOST_SCOPES }),
-      asksAddress: names.some(({ of }) => of === 'ip'),
+      standingOf: readingStandings(warehouse.policies),
     };
     if (warehouse === this.core.warehouse.last) this.#era = era;
     return era;

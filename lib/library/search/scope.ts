@@ -1,7 +1,7 @@
 import { isRefusal } from '../../common/errors';
 import { rest, tired } from '../../common/pace';
 import { IndexLost } from '../../documents/index/thread';
-import { breathe, passOver, pause } from '../../documents/index/background';
+import { BACKGROUND, breathe, passOver, pause } from '../../documents/index/background';
 import type { Rendered, Renditions } from '../../documents/index/renditions';
 import type { Item, Stock } from '../../documents/index/stock';
 import type { Waiter } from '../../documents/pool';
@@ -84,7 +84,7 @@ export class Scope {
     return [...this.#missing].flatMap((slot) => (items[slot] && holds(items[slot].path) ? items[slot] : []));
   }
 
-  /** Indexes what is missing. Callers share the work, and each puts the latest news at its head. */
+  /** Indexes what is missing. Callers share the work, and a reader's begins with the latest news. */
   fill(narrowing: Narrowing): Promise<void> {
     const lane = this.#lanes.get(narrowing.key) ?? { queue: [] };
     lane.queue = this.missing(narrowing);
@@ -93,13 +93,20 @@ export class Scope {
   }
 
   async #work(lane: { queue: Item[] }, narrowing: Narrowing): Promise<void> {
-    const { inTurn, isOutdated } = this.around;
-    for (let retries = 0; lane.queue.length > 0 && retries <= RETRIES; retries++) {
-      if (retries > 0) await pause(RETRY_MS);
+    const { inTurn, isOutdated, waiter } = this.around;
+    // From opposite ends, so that the background and a reader who waits do not parse the same documents.
+    const next = (): Item[] =>
+      waiter === BACKGROUND ? lane.queue.splice(0, ROUND) : lane.queue.splice(-ROUND);
+    const drain = async (): Promise<void> => {
       while (lane.queue.length > 0 && !isOutdated()) {
-        await inTurn(() => Promise.all(lane.queue.splice(-ROUND).map(({ slot }) => this.#index(slot))));
+        await inTurn(() => Promise.all(next().map(({ slot }) => this.#index(slot))));
         await breathe();
       }
+    };
+    for (let retries = 0; lane.queue.length > 0 && retries <= RETRIES; retries++) {
+      if (retries > 0) await pause(RETRY_MS);
+      // Two at once, so that one round is parsed while the other is stored.
+      await Promise.all([drain(), drain()]);
       lane.queue = isOutdated() ? [] : this.missing(narrowing);
     }
   }

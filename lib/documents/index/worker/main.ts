@@ -30,7 +30,7 @@ const texts = (): Texts => (made ??= new Texts(store));
 const operations: Operations = {
   read: (after) => store.read(after),
   write: (rows) => store.write(rows),
-  add: (text) => texts().add(text),
+  add: (added) => added.map((text) => texts().add(text)),
   keep: (ids) => texts().keep(ids),
   find: ({ query, readable }) => texts().find(query, readable),
   snippets: (input) => input.texts.map((text) => texts().snippet(text, input.terms)),
