@@ -3,7 +3,7 @@ const { coreOf } = require('#lib/library/core');
 const { tryStylesheet } = require('#lib/library/page/stylesheet');
 const { repository } = require('../helpers/repository');
 const { eventually, listen } = require('../helpers/site');
-const { POLICIES, room, textIn } = require('./room');
+const { POLICIES, room } = require('./room');
 const { asText, onRoot, sheet } = require('./sheets');
 
 /** Each is applied to a document of its name. */

@@ -55,11 +55,13 @@ const spelt =
   (element, place, writer) =>
     anchor(writer.inside(element, { ...place, linked: true }), urlOf(squeeze(element.text)), place);
 
-const pubmedLink = spelt((id) => (/^\d+$/.test(id) ? `https://pubmed.ncbi.nlm.nih.gov/${id}/` : undefined));
-
 /** A bare number at a citation's end reads like a page, so it is named unless the citation does that. */
-const pubmed: Setter = (element, place, writer) =>
-  (/pmid|pubmed/i.test(element.parent?.text ?? '') ? '' : 'PMID ') + pubmedLink(element, place, writer);
+const pubmed: Setter = (element, place, writer) => {
+  const id = squeeze(element.text);
+  const url = /^\d+$/.test(id) ? `https://pubmed.ncbi.nlm.nih.gov/${id}/` : undefined;
+  const name = /pmid|pubmed/i.test(element.parent?.text ?? '') ? '' : 'PMID ';
+  return name + anchor(writer.inside(element, { ...place, linked: true }), url, place);
+};
 
 function fileOf(element: Element, writer: Writer): { reference: string; address?: Address } | undefined {
   const reference = element.get(...writer.vocabulary.addresses);
