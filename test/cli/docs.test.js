@@ -4,7 +4,7 @@ const { SEVERITIES } = require('../../dist/analysis/check/finding');
 const { codeBlocks, example, PROJECT } = require('../helpers/docs');
 const { temporaryFolder } = require('../helpers/repository');
 const { eventually } = require('../helpers/site');
-const { project, quickShell, runAll, shell } = require('./shell');
+const { project, quickShell, runAll } = require('./shell');
 
 const PAGE = 'docs/command-line.md';
 
@@ -12,7 +12,7 @@ test("the README's five commands give a running library that one user can read",
   const code = example('README.md', 'Open a library without writing code', 'sh');
   expect(code.trim().split('\n').length).toBeLessThanOrEqual(5);
   const cwd = project('xml-repo/documents', 'library');
-  const server = await runAll(shell(cwd), code);
+  const server = await runAll(quickShell(cwd), code);
   const { text } = await server.get('/library/theses/solar-cells.xml', 'reader1').expect(200);
   expect(text).toBe(fs.readFileSync(path.join(cwd, 'library/theses/solar-cells.xml'), 'utf8'));
   await server

@@ -84,6 +84,26 @@ test('DTDs and modules that are named in vain are matched by name, and by nearne
   expect([stderr, await findingsOf(repo)]).toEqual(['', []]);
 });
 
+test('of several versions of a DTD, a document gets the one that it names', async () => {
+  const dtd = (version) => `<!ELEMENT a EMPTY><!ATTLIST a v CDATA #FIXED "${version}">`;
+  const named = (version, id) =>
+    `<!DOCTYPE a PUBLIC "-//X//A v${version} 2012//EN" "${id}"><a v="${version}"/>`;
+  const { repo, lines, stderr } = await initialised({
+    ...{ 'dtd/1.0/a.dtd': dtd('1.0'), 'dtd/A-1-1-DTD/a.dtd': dtd('1.1'), 'dtd/1.1d3/a.dtd': dtd('1.1d3') },
+    ...{ 'bare/1.xml': named('1.0', 'a.dtd'), 'bare/2.xml': named('1.1', 'a.dtd') },
+    'unknown/3.xml': named('2.0', 'a.dtd'),
+    'url/4.xml': '<!DOCTYPE a SYSTEM "http://dtd.example/1.1d3/a.dtd"><a v="1.1d3"/>',
+  });
+  expect(lines(/^<dtd|schema=/)).toEqual([
+    '<dtd public="-//X//A v1.0 2012//EN" file="dtd/1.0/a.dtd"/>',
+    '<dtd public="-//X//A v1.1 2012//EN" file="dtd/A-1-1-DTD/a.dtd"/>',
+    '<dtd system="http://dtd.example/1.1d3/a.dtd" file="dtd/1.1d3/a.dtd"/>',
+    '<topic name="unknown" schema="none">',
+  ]);
+  expect(stderr).toContain('no DTD was found for 1 document');
+  expect(await findingsOf(repo)).toEqual([]);
+});
+
 test('a schema is in force on as few lines as will do, where its documents are valid', async () => {
   const card = `<card xmlns:i="http://www.w3.org/2001/XMLSchema-instance" i:noNamespaceSchemaLocation='../s/card.xsd'/>`;
   const { repo, lines, catalog, stderr } = await initialised({

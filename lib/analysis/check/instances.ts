@@ -32,7 +32,8 @@ export async function checkInstances({
     const dtd =
       systemId === undefined
         ? undefined
-        : ((await finder.resolve(path, { publicId, systemId })) ?? finder.namesake(systemId, [path]));
+        : ((await finder.resolve(path, { publicId, systemId })) ??
+          finder.namesake({ publicId, systemId }, [path]));
     for (const schema of new Set([dtd, await finder.usableSchema(path, schemas)])) {
       const policy = bySchema.get(schema);
       if (!policy || schema === undefined || schema === filing.schema?.file) continue;

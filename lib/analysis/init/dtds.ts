@@ -35,27 +35,32 @@ export async function mapDtds(draft: Draft, documents: readonly Document[]): Pro
     else if (systemId) append(seekers, systemId, one);
   }
   for (const [systemId, some] of seekers) {
-    const file = draft.finder.namesake(
-      systemId,
-      some.map(({ target }) => target.path),
-    );
-    if (file === undefined || !isDtdFile(file)) continue;
-    // A mapping holds for every document, so it must not take an identifier that others already resolve.
-    if (!taken.has(systemId)) draft.mappings.push({ systemId, file });
-    else await mapByPublicId(draft, some, file, taken);
+    const files = namesakesFor(draft, systemId, some);
+    const [file, ...others] = new Set(files.values());
+    // A mapping holds for every document, so it must not take an identifier that means another file to others.
+    if (taken.has(systemId) || others.length > 0) await mapByPublicId(draft, files, taken);
+    else if (file !== undefined) draft.mappings.push({ systemId, file });
   }
   await draft.load();
 }
 
-/** For a relative name that is right beside the DTD, and leads nowhere from these documents. */
-async function mapByPublicId(
-  draft: Draft,
-  some: readonly Document[],
-  file: string,
-  taken: Set<string | undefined>,
-): Promise<void> {
-  for (const publicId of new Set(some.map(({ head }) => head.doctype.publicId))) {
-    if (publicId === undefined || draft.mappings.some((one) => one.publicId === publicId)) continue;
+type ByPublicId = ReadonlyMap<string | undefined, string | undefined>;
+
+/** Versions of a DTD share a file name, and differ in their PUBLIC ids. */
+function namesakesFor({ finder }: Draft, systemId: string, some: readonly Document[]): ByPublicId {
+  const askers = some.map(({ target }) => target.path);
+  return new Map(
+    [...new Set(some.map(({ head }) => head.doctype.publicId))].map((publicId) => {
+      const file = finder.namesake({ systemId, publicId }, askers);
+      return [publicId, file !== undefined && isDtdFile(file) ? file : undefined];
+    }),
+  );
+}
+
+async function mapByPublicId(draft: Draft, files: ByPublicId, taken: Set<string | undefined>): Promise<void> {
+  for (const [publicId, file] of files) {
+    if (publicId === undefined || file === undefined) continue;
+    if (draft.mappings.some((one) => one.publicId === publicId)) continue;
     if (!taken.has(publicId) || (await allLeadTo(draft, publicId, file)))
       draft.mappings.push({ publicId, file });
   }
@@ -79,7 +84,7 @@ export async function mapModules(
   for (let count = 0; count < MOST_MODULES; count++) {
     const systemId = (await draft.validate(sample, schema)).failure?.missing;
     if (systemId === undefined || draft.mappings.some((one) => one.systemId === systemId)) return;
-    const file = draft.finder.namesake(systemId, [rules]);
+    const file = draft.finder.namesake({ systemId }, [rules]);
     // A URL's namesake may be the very driver that asks for it.
     if (file === undefined || file === rules || !(isDtdFile(file) || isSchemaFile(file))) return;
     draft.mappings.push({ systemId, file });

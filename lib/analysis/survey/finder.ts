@@ -19,6 +19,11 @@ function nameOf(identifier: string): string {
   return name.replaceAll('%20', ' ').toLowerCase();
 }
 
+/** `1.1` for each of `v1.1`, `/1.1/` and `JATS-1-1-DTD`. */
+function versionsIn(text: string): string[] {
+  return (text.match(/\d+(?:[._-]\d+)+(?:d\d+)?/g) ?? []).map((one) => one.replace(/[_-]/g, '.'));
+}
+
 /** Finds the files that documents name. */
 export class Finder {
   readonly #byName = new Map<string, string[]>();
@@ -48,9 +53,15 @@ export class Finder {
     return path;
   }
 
-  /** The one file with the name that an identifier ends in; of several, the one nearest to all who ask. */
-  namesake(identifier: string, askers: readonly string[]): string | undefined {
-    let candidates = this.#byName.get(nameOf(identifier)) ?? [];
+  /**
+   * The one file with the name that an identifier ends in. Of several, the one in a folder named for the
+   * version that it asks for, or else the one nearest to all who ask.
+   */
+  namesake({ systemId, publicId = '' }: Identifier, askers: readonly string[]): string | undefined {
+    const named = this.#byName.get(nameOf(systemId)) ?? [];
+    const wanted = versionsIn(`${publicId} ${systemId}`);
+    const fitting = named.filter((path) => versionsIn(parentOf(path)).some((one) => wanted.includes(one)));
+    let candidates = fitting.length > 0 ? fitting : named;
     for (
       let folder = commonFolder(askers);
       candidates.length > 1 && folder !== '';
@@ -67,7 +78,7 @@ export class Finder {
 
   /** As `resolve`, and failing that by name. */
   async guess(from: string, systemId: string): Promise<string | undefined> {
-    return (await this.resolve(from, { systemId })) ?? this.namesake(systemId, [from]);
+    return (await this.resolve(from, { systemId })) ?? this.namesake({ systemId }, [from]);
   }
 
   /** The first of these schemas that is at hand in a form that can validate. An .rnc may have an .rng made of it. */
