@@ -166,6 +166,18 @@ test('an edit of the catalog or the types is a change like any other', async () 
   ]);
 });
 
+test('whom a specific policy sets apart on one document does not answer for the others there', async () => {
+  const out = deny('out', 'professor', '', 'document="open/b.xml"');
+  const { diff } = edited(out, out + MEMBERS, {
+    users: { professor1: USERS.professor1, student1: USERS.student1 },
+  });
+  expect(rowsOf(await diff('--json'))).toEqual([
+    'professor1 open/a.xml read denied granted members',
+    'student1 open/a.xml read denied granted members',
+    'student1 open/b.xml read denied granted members',
+  ]);
+});
+
 test('a catalog that an import leads to is told apart from the documents beside it', async () => {
   const oasis = (body) => `<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">${body}</catalog>`;
   const documents = {

@@ -10,7 +10,7 @@ import type { Policy } from '../../policy/policies';
 import { valuesOf, type Held, type Property, type Values } from '../../policy/properties';
 import type { UserRecord } from '../../warehouse/store';
 import { needsNoRecord } from '../askers';
-import { both, breathe, mapFew, grouped, SIDES, type Both, type Comparison } from './comparison';
+import { both, breathe, mapFew, grouped, SIDES, signatureOf, type Both, type Comparison } from './comparison';
 import { ID, textOf, type Distinctions } from './distinctions';
 import { isChanged, type Layer, type Shelf } from './shelves';
 
@@ -123,7 +123,7 @@ function keyOf(person: Person, describe: Describe): string {
 /** Sorts people into groups, as finely as the policies on one document call for. */
 export class Crowd {
   readonly #partitions = new Map<string, Promise<Group[]>>();
-  readonly #concerns = new Map<readonly Group[], Map<Layer, readonly Group[]>>();
+  readonly #concerns = new Map<readonly Group[], Map<string, readonly Group[]>>();
   readonly #retyping: boolean;
 
   /** `distinctions` covers all the policies that will be asked about. */
@@ -146,17 +146,16 @@ export class Crowd {
     return [...groups.values()] as unknown as Group[];
   }
 
-  /** Those of a partition to whom a layer's changes may apply, on whatever document. */
-  #concerned(groups: readonly Group[], layer: Layer): readonly Group[] {
-    const byLayer = this.#concerns.get(groups) ?? new Map<Layer, readonly Group[]>();
+  /** Those of a partition to whom a layer's changes may apply: one list for all layers with the same changes. */
+  #concerned(groups: readonly Group[], { changed }: Layer): readonly Group[] {
+    const known = this.#concerns.get(groups) ?? new Map<string, readonly Group[]>();
+    const key = changed.map((policies) => policies.map(signatureOf).join()).join('|');
     const concerned =
-      byLayer.get(layer) ??
+      known.get(key) ??
       groups.filter(([person]) =>
-        SIDES.some((side) =>
-          layer.changed[side].some((policy) => mayApply(policy, person[side], this.comparison)),
-        ),
+        SIDES.some((side) => changed[side].some((policy) => mayApply(policy, person[side], this.comparison))),
       );
-    this.#concerns.set(groups, byLayer.set(layer, concerned));
+    this.#concerns.set(groups, known.set(key, concerned));
     return concerned;
   }
 

@@ -78,6 +78,7 @@ class Prospector {
   }
 
   #leads(shelf: Shelf, prospect: Prospect, wider: Side): Lead[] {
+    if (prospect.mode === 'write' && !shelf.layers.some(({ writes }) => writes)) return [];
     const differing = this.#differing(shelf);
     // Records show nothing of other days and addresses.
     const timely = differing

@@ -45,18 +45,24 @@ function byPolicies(ids: readonly string[]): string {
   return ids.length === 0 ? '' : `, by the ${ids.length === 1 ? 'policy' : 'policies'} ${ids.join(', ')}`;
 }
 
+/** How many different items the lists have. */
+function countOf(lists: Iterable<readonly unknown[]>): number {
+  const all = new Set();
+  for (const list of lists) for (const item of list) all.add(item);
+  return all.size;
+}
+
 function lineOf({ block, direction, types, groups, paths: lists, examples }: Tally): Line {
-  const users = [...new Set([...groups].flatMap((group) => group.flatMap(([{ id }]) => id ?? [])))];
-  const paths = [...new Set([...lists].flat())];
+  const [users, paths] = [countOf(groups), countOf(lists)];
   const { mode, before, after, topic, policies } = block;
   const isPublic = types.length === 0;
   const who = isPublic
     ? 'Anyone, without logging in,'
-    : `${counted(users.length, 'person', 'people')} of type ${types.join(' and ')}`;
-  const verb = `${direction === 'gain' ? 'gain' : 'lose'}${users.length > 1 ? '' : 's'}`;
-  const what = `${extentOf(direction, before, after)}${counted(paths.length, 'document')} in ${topic}`;
+    : `${counted(users, 'person', 'people')} of type ${types.join(' and ')}`;
+  const verb = `${direction === 'gain' ? 'gain' : 'lose'}${users > 1 ? '' : 's'}`;
+  const what = `${extentOf(direction, before, after)}${counted(paths, 'document')} in ${topic}`;
   const sentence = `${who} ${verb} ${mode} on ${what}${byPolicies(policies)}`;
-  return { direction, isPublic, sentence, size: Math.max(1, users.length) * paths.length, examples };
+  return { direction, isPublic, sentence, size: users * paths, examples };
 }
 
 const keyOf = (type: string, topic: string, mode: Mode, direction: Direction, id: string): string =>
