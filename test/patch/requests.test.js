@@ -22,6 +22,14 @@ test('the ETag is that of the writer’s next GET, and If-Match takes that of th
   expect(stored()).toBe('<a><b>5</b><hidden>changed unseen</hidden></a>');
 });
 
+test('patches of different elements that are sent at once all take effect', async () => {
+  const names = [...'abcde'];
+  const all = (inside) => `<r>${names.map((name) => `<${name}>${inside}</${name}>`).join('')}</r>`;
+  const { patch, stored } = await library({ documents: { 'd.xml': all('old') } });
+  await Promise.all(names.map((name) => patch(`<replace sel="r/${name}/text()">new</replace>`).expect(204)));
+  expect(stored()).toBe(all('new'));
+});
+
 test('other types, other files and other people are refused', async () => {
   const documents = {
     'd.xml': DOCUMENT,
