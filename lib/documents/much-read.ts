@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { LRUCache } from 'lru-cache';
 import { isSettled, unlessMissing, versionOf } from '../common/files';
+import { upTo } from '../common/up-to';
 import type { DiskPace } from './disk';
 import { FileChanged, type StoredFile } from './folder';
 import type { Memory } from './memory';
@@ -59,7 +60,7 @@ function readNow({ file, version, stats }: StoredFile): Buffer | undefined {
 /** Has the bytes of a file at hand where that is cheaper than a stream: it is much read, or small. */
 export class MuchRead {
   /** Only recent reads count, so a crawl through everything displaces nothing. */
-  readonly #reads = new LRUCache<string, number>({ max: 10_000 });
+  readonly #reads = new LRUCache<string, number>(upTo(10_000));
   readonly #mostBytes: number;
 
   constructor(

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { digest } from '../common/digest';
 import { SharedWork } from '../common/shared-work';
+import { upTo } from '../common/up-to';
 import type { CredentialTypes } from '../policy/credential-types';
 import type { Subject } from '../policy/credentials';
 import { authenticateBasic, type Login } from './basic-strategy';
@@ -33,7 +34,7 @@ const SAMPLED = 20;
 export class BasicLogin {
   // Keys are salted digests, so that the cache holds no password.
   readonly #salt = randomBytes(24).toString('base64');
-  readonly #verified = new LRUCache<string, Verified>({ max: 20_000 });
+  readonly #verified = new LRUCache<string, Verified>(upTo(20_000));
   readonly #verifying = new SharedWork<Verified | undefined>();
   readonly #passwords = new PasswordChecker(() => this.#sampleHash());
 

@@ -3,6 +3,7 @@ import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { CbacError, hasCode, messageOf, type Report } from '../common/errors';
+import { upTo } from '../common/up-to';
 import type { Session } from './session-seal';
 
 const SWEEP_MS = 60 * 60_000;
@@ -15,7 +16,7 @@ const fileOf = ({ until, name }: Session): string => `${until}-${name}`;
  */
 export class Logouts {
   /** Those whose file is not written yet, or cannot be. */
-  readonly #unsaved = new LRUCache<string, true>({ max: 20_000 });
+  readonly #unsaved = new LRUCache<string, true>(upTo(20_000));
   #sweptAt = -Infinity;
 
   constructor(

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { digest } from '../common/digest';
 import { hasCode } from '../common/errors';
 import { SharedWork } from '../common/shared-work';
+import { upTo } from '../common/up-to';
 import type { Subject } from '../policy/credentials';
 import type { UserRecord } from '../warehouse/store';
 import type { BasicLogin, Occasion } from './basic-login';
@@ -14,7 +15,7 @@ import type { Session } from './session-seal';
 /** Logins that outlast a request. Nothing is stored of one until it ends: each use is judged by the person's record. */
 export class Sessions {
   /** Until when a directory's word on a session's password is good. */
-  readonly #confirmed = new LRUCache<string, number>({ max: 20_000 });
+  readonly #confirmed = new LRUCache<string, number>(upTo(20_000));
   readonly #confirming = new SharedWork<boolean>();
 
   constructor(

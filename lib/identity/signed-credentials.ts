@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from '../common/digest';
 import { CbacError, messageOf, Mistake, quote } from '../common/errors';
+import { upTo } from '../common/up-to';
 import type { CredentialTypes } from '../policy/credential-types';
 import { subjectOf, type Subject } from '../policy/credentials';
 import type { Authority } from '../types';
@@ -40,7 +41,7 @@ async function subjectFrom(
 /** Credentials that come with the request, signed by a trusted authority. */
 export class SignedCredentials {
   readonly #tokens: TokenVerifier;
-  readonly #verified = new LRUCache<string, Verified>({ max: 20_000 });
+  readonly #verified = new LRUCache<string, Verified>(upTo(20_000));
 
   constructor(authorities: readonly Authority[]) {
     this.#tokens = new TokenVerifier(authorities);

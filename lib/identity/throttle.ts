@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import limit from 'p-limit';
 import { Refusal } from '../common/errors';
+import { upTo } from '../common/up-to';
 import { parseAddress } from '../policy/addresses';
 import { fold } from '../policy/properties';
 import { Lanes } from './lanes';
@@ -58,8 +59,8 @@ function turns(by: keyof typeof AT_ONCE): <T>(network: string, work: () => Promi
 /** Counts failed logins, and shares out the time that checking passwords takes. */
 export class Throttle {
   readonly #failures = {
-    loginFailures: new LRUCache<string, { count: number }>({ max: 20_000, ttl: WINDOW_MS }),
-    addressFailures: new LRUCache<string, { count: number }>({ max: 20_000, ttl: WINDOW_MS }),
+    loginFailures: new LRUCache<string, { count: number }>({ ...upTo(20_000), ttl: WINDOW_MS }),
+    addressFailures: new LRUCache<string, { count: number }>({ ...upTo(20_000), ttl: WINDOW_MS }),
   };
   readonly #turns = { hash: turns('hash'), bind: turns('bind') };
   readonly #pairs = new Lanes(AT_ONCE_FOR_ONE_ID);

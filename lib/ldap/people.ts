@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import { quote } from '../common/errors';
+import { upTo } from '../common/up-to';
 import { checkUserId, isUserId } from '../warehouse/formats/credentials';
 import type { Change, UserRecord, UserStore } from '../warehouse/store';
 import { mapFew, untilSwapped } from './batches';
@@ -15,7 +16,7 @@ export class LdapPeople implements UserStore {
   readonly ttlMs: number;
   readonly #base: string;
   /** The newest revision seen of each person. */
-  readonly #newest = new LRUCache<string, number>({ max: 20_000 });
+  readonly #newest = new LRUCache<string, number>(upTo(20_000));
 
   constructor(readonly servers: Servers) {
     ({ ttlMs: this.ttlMs, base: this.#base } = servers.access);

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { upTo } from '../common/up-to';
 import type { Entry } from './entries';
 
 // What OpenLDAP, Active Directory, 389 DS and FreeIPA show of an account. A failed bind changes none of these,
@@ -38,7 +39,7 @@ const differ = (a: Entry, b: Entry, names: string[]): boolean =>
  * bind would count towards locking the account.
  */
 export class WrongPasswords {
-  readonly #refused = new LRUCache<string, Refused>({ max: 20_000 });
+  readonly #refused = new LRUCache<string, Refused>(upTo(20_000));
 
   /** Whether the refusal still stands, by how long ago it was and what has become of the entry. */
   has(key: string, entry: Entry): boolean {

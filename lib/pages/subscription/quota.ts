@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import { Refusal } from '../../common/errors';
+import { upTo } from '../../common/up-to';
 
 const HOUR_MS = 3_600_000;
 
 /** Allows each key so many attempts in the hour that follows its first. */
 export class Quota {
-  readonly #spent = new LRUCache<string, { count: number }>({ max: 20_000, ttl: HOUR_MS });
+  readonly #spent = new LRUCache<string, { count: number }>({ ...upTo(20_000), ttl: HOUR_MS });
 
   constructor(
     readonly perHour: number,
