@@ -4,7 +4,7 @@ const { parseBasic } = require('../dist/identity/basic-strategy');
 const { compileCondition } = require('../dist/policy/conditions/compile');
 const { compilePart, bindPart } = require('../dist/policy/parts');
 const { loader, modelOf } = require('./helpers/model');
-const { holds } = require('./helpers/random');
+const { holds, scaled } = require('./helpers/random');
 const { CATALOG, PASSWORD, TYPES, catalogFile, policiesFile, typesFile } = require('./helpers/repository');
 const { site } = require('./helpers/site');
 
@@ -49,14 +49,14 @@ test('a condition compiles to something with a truth value, or is a coded error'
   const credential = { type: types.get('student'), exact: [], folded: [] };
   const facts = { subject: { credentials: [credential] }, date: '2027-01-01' };
   let compiled = 0;
-  await holds([soup([...words, ...phrases], ' ')], 20_000, async (text) => {
+  await holds([soup([...words, ...phrases], ' ')], scaled(20_000), async (text) => {
     const condition = await resultOrCodedError(() =>
       compileCondition(text, { type: credential.type, types, documentProperties: new Map() }),
     );
     if (condition) compiled++;
     expect([true, false, undefined]).toContain(condition?.evaluate(facts, credential));
   });
-  expect(compiled).toBeGreaterThan(50);
+  expect(compiled).toBeGreaterThan(scaled(50));
 }, 300_000);
 
 const XPATH =
@@ -66,7 +66,7 @@ const XPATH =
 
 test('an XPath is rewritten, or is a coded error', async () => {
   const { types } = await modelOf();
-  await holds([soup(XPATH, '')], 20_000, async (text) => {
+  await holds([soup(XPATH, '')], scaled(20_000), async (text) => {
     const part = await resultOrCodedError(() =>
       compilePart(text, { namespaces: new Map(), type: types.get('student') }),
     );
@@ -107,13 +107,13 @@ test('a warehouse with any part, or any damage, loads or is a coded error', asyn
   let loaded = 0;
   await holds(
     [soup(XPATH, ''), fc.option(fc.tuple(fc.nat(120), damage), { freq: 2, nil: undefined })],
-    1000,
+    scaled(1000),
     async (part, [at, junk] = [0, '']) => {
       const text = policy(part);
       if (await resultOrCodedError(() => load(files(text.slice(0, at) + junk + text.slice(at))))) loaded++;
     },
   );
-  expect(loaded).toBeGreaterThan(5);
+  expect(loaded).toBeGreaterThan(scaled(5));
 }, 300_000);
 
 test('no URL reaches a closed file, or ends in an unexpected error', async () => {
@@ -125,7 +125,7 @@ test('no URL reaches a closed file, or ends in an unexpected error', async () =>
   const printable = (path) => path.replace(/[^\x21-\x7e]/g, '');
   await holds(
     [soup(pieces, ''), fc.constantFrom('/', '/open/', '/closed/'), fc.constantFrom('GET', 'GET', 'DELETE')],
-    1000,
+    scaled(1000),
     async (path, start, method) => {
       const { status, text } = await library.raw(start + printable(path), { method });
       expect([200, 204, 301, 400, 401, 404]).toContain(status);
@@ -147,7 +147,7 @@ test('only the right Basic header logs in', async () => {
     login,
     fc.constantFrom('', '', '=', ' x', '!'),
   );
-  await holds([header], 500, async ([scheme, text, tail]) => {
+  await holds([header], scaled(500), async ([scheme, text, tail]) => {
     const authorization = scheme + Buffer.from(text).toString('base64') + tail;
     const { id, password } = parseBasic(authorization) ?? {};
     const { status } = await library.raw('/closed/s.xml', { headers: { authorization } });

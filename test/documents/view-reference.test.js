@@ -1,6 +1,6 @@
 const fc = require('fast-check');
 const { viewer } = require('./view-helpers');
-const { holds } = require('../helpers/random');
+const { holds, scaled } = require('../helpers/random');
 const { site } = require('../helpers/site');
 
 // The reference selects and prunes a plain tree, with no XPath and no parser.
@@ -127,7 +127,7 @@ async function agrees(runs, ask) {
   const outcomes = new Set();
   await holds(
     [element, fc.constantFrom('', ' xmlns="urn:x"'), fc.boolean(), rules],
-    runs,
+    scaled(runs),
     async (shape, namespace, whole, given) => {
       const all = [];
       const root = grow(shape, undefined, all);
@@ -242,7 +242,7 @@ describe('a path selects what libxml2 selects by it', () => {
     let partial = 0;
     await holds(
       [element, fc.constantFrom('', ' xmlns="urn:x"'), path],
-      600,
+      scaled(600),
       async (shape, namespace, xpath) => {
         const document = write(grow(shape, undefined, []), namespace, { shown: () => true });
         // An expression in parentheses is not taken apart.
@@ -254,6 +254,6 @@ describe('a path selects what libxml2 selects by it', () => {
         }
       },
     );
-    expect(partial).toBeGreaterThan(100);
+    expect(partial).toBeGreaterThan(scaled(100));
   }, 300_000);
 });

@@ -6,4 +6,7 @@ function holds(arbitraries, runs, check) {
   return fc.assert(fc.asyncProperty(...arbitraries, check), options);
 }
 
-module.exports = { holds };
+/** `npm run test:all` makes all of a long test's runs, and `npm test` the first fifth. */
+const scaled = (runs) => (process.env.npm_lifecycle_event === 'test:all' ? runs : runs / 5);
+
+module.exports = { holds, scaled };

@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const fc = require('fast-check');
-const { holds } = require('../helpers/random');
+const { holds, scaled } = require('../helpers/random');
 const { catalogFile } = require('../helpers/repository');
 const { basic, site } = require('../helpers/site');
 
@@ -72,7 +72,7 @@ function expectedIn(folder, served) {
 test('listings hold exactly the files that GET serves, and the folders above them', async () => {
   const library = await site();
   const seen = { whole: 0, partial: 0, refused: 0 };
-  await holds([world], 40, async (chosen) => {
+  await holds([world], scaled(40), async (chosen) => {
     const paths = build(library, chosen);
     await library.cbac.reload();
     for (const user of [undefined, 'student1', 'professor1']) {
@@ -97,5 +97,5 @@ test('listings hold exactly the files that GET serves, and the folders above the
       }
     }
   });
-  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(20);
+  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(scaled(20));
 }, 180_000);

@@ -1,6 +1,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const express = require('express');
+const { DiskPace } = require('../../dist/documents/disk');
 const { cleanUp } = require('../helpers/cleanup');
 const { CATALOG, DOCUMENTS } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
@@ -203,28 +204,35 @@ describe('a path that was just served', () => {
   });
 });
 
-test('on a volume that ignores case, a file is judged by its stored name', async () => {
-  const library = await site({
-    catalog:
-      '<topic name="open"><folder path="."/></topic><topic name="closed"><folder path="closed"/></topic>',
-    policies: `<allow id="all" type="anyone" mode="read write" topic="open"/>
+test.each(['quick', 'slow'])(
+  'on a %s volume that ignores case, a file is judged by its stored name',
+  async (pace) => {
+    const library = await site({
+      catalog:
+        '<topic name="open"><folder path="."/></topic><topic name="closed"><folder path="closed"/></topic>',
+      policies: `<allow id="all" type="anyone" mode="read write" topic="open"/>
       <deny id="one" type="anyone" mode="read" document="open/b.xml"/>`,
-    documents: { ...DOCUMENTS, 'open/b.xml': 'SECRET' },
-  });
-  // As Linux shows an SMB share: any case finds the file, and realpath repeats the case that it was given.
-  const top = library.file('documents');
-  const stored = (file) => (file.startsWith(top) ? top + file.slice(top.length).toLowerCase() : file);
-  const [{ lstatSync, readdirSync }, { native }] = [fs, fs.realpathSync];
-  cleanUp(() => jest.restoreAllMocks());
-  jest.spyOn(fs, 'lstatSync').mockImplementation((file, options) => lstatSync(stored(file), options));
-  jest.spyOn(fs, 'readdirSync').mockImplementation((file, options) => readdirSync(stored(file), options));
-  jest
-    .spyOn(fs.realpathSync, 'native')
-    .mockImplementation((file) => native(stored(file)) && path.resolve(file));
+      documents: { ...DOCUMENTS, 'open/b.xml': 'SECRET' },
+    });
+    // As Linux shows an SMB share: any case finds the file, and realpath repeats the case that it was given.
+    const top = library.file('documents');
+    const stored = (file) => (file.startsWith(top) ? top + file.slice(top.length).toLowerCase() : file);
+    const [{ lstatSync, readdirSync }, { native }] = [fs, fs.realpathSync];
+    cleanUp(() => jest.restoreAllMocks());
+    jest.spyOn(fs, 'lstatSync').mockImplementation((file, options) => lstatSync(stored(file), options));
+    jest.spyOn(fs, 'readdirSync').mockImplementation((file, options) => readdirSync(stored(file), options));
+    jest
+      .spyOn(fs.realpathSync, 'native')
+      .mockImplementation((file) => native(stored(file)) && path.resolve(file));
+    const now = { lstat: fs.lstatSync, readdir: fs.readdirSync, realpath: fs.realpathSync.native };
+    for (const name in now)
+      jest.spyOn(fs.promises, name).mockImplementation(async (...call) => now[name](...call));
+    jest.spyOn(DiskPace.prototype, 'quick', 'get').mockReturnValue(pace === 'quick');
 
-  await library.get('/open/a.xml').expect(200);
-  await library.get('/OPEN/A.xml').expect(200, DOCUMENTS['open/a.xml']);
-  for (const other of ['/open/B.xml', '/Open/b.xml', '/CLOSED/s.xml']) await library.get(other).expect(401);
-  await library.put('/Closed/new.xml', undefined, '<a/>').expect(401);
-  expect(library.decisions.at(-1).path).toBe('closed/new.xml');
-});
+    await library.get('/open/a.xml').expect(200);
+    await library.get('/OPEN/A.xml').expect(200, DOCUMENTS['open/a.xml']);
+    for (const other of ['/open/B.xml', '/Open/b.xml', '/CLOSED/s.xml']) await library.get(other).expect(401);
+    await library.put('/Closed/new.xml', undefined, '<a/>').expect(401);
+    expect(library.decisions.at(-1).path).toBe('closed/new.xml');
+  },
+);

@@ -172,9 +172,9 @@ test("a CORS preflight reaches the host's handler, and the request is left as it
 test('after a slow read from disk, small files are read off the main thread for a while', async () => {
   const library = await site({ policies: OPEN, options: { limits: { cacheBytes: 0 } } });
   const stored = fs.readFileSync(library.repo.file('documents/open/a.xml'));
-  const [now, readSync] = [performance.now.bind(performance), fs.readSync];
+  const [now, readSync] = [performance.now(), fs.readSync];
   let skipped = 0;
-  jest.spyOn(performance, 'now').mockImplementation(() => now() + skipped);
+  jest.spyOn(performance, 'now').mockImplementation(() => now + skipped);
   const blocking = jest.spyOn(fs, 'readSync').mockImplementation((...call) => {
     skipped += 500;
     return readSync(...call);
