@@ -84,6 +84,19 @@ test('DTDs and modules that are named in vain are matched by name, and by nearne
   expect([stderr, await findingsOf(repo)]).toEqual(['', []]);
 });
 
+test('a module with an older name gets the line that lets it load, and no other file does', async () => {
+  const using = (name) => `<!DOCTYPE a [<!ENTITY % m SYSTEM "${name}">%m;]><a>&word;</a>`;
+  const words = '<!ENTITY word "text">';
+  const { repo, lines } = await initialised({
+    ...{ 'old/a.xml': using('lat.pen'), 'old/lat.pen': words },
+    ...{ 'old/b.xml': using('notes.txt'), 'old/notes.txt': 'Notes' },
+  });
+  expect(lines(/^<dtd/)).toEqual(['<dtd system="old/lat.pen" file="old/lat.pen"/>']);
+  expect(await findingsOf(repo)).toMatchObject([
+    { file: 'old/b.xml', hint: expect.stringContaining('needs a <dtd> line') },
+  ]);
+});
+
 test('of several versions of a DTD, a document gets the one that it names', async () => {
   const dtd = (version) => `<!ELEMENT a EMPTY><!ATTLIST a v CDATA #FIXED "${version}">`;
   const named = (version, id) =>

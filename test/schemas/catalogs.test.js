@@ -142,3 +142,22 @@ test('edits of catalogs are noticed, and a broken one is named', async () => {
     expect(await site.view('broken.xml')).toMatch(/^500 .*OASIS catalog "rules\/second.xml" does not parse/s),
   );
 });
+
+test('a module of another name loads only by a dtd line, which locks it, and only for writers who may read it', async () => {
+  const using = (name) => `<!DOCTYPE n [<!ENTITY % m SYSTEM "${name}">%m;]><n>&word;<secret/></n>`;
+  const words = '<!ENTITY word "text">';
+  const made = await library({
+    catalog: ['a.pen', 'b.dita', 'shut.pen'].map((file) => `<dtd system="${file}" file="${file}"/>`).join(''),
+    policies: '<deny id="shut" type="professor" mode="read" document="shut.pen"/>',
+    documents: {
+      'a.pen': '<!ENTITY % more PUBLIC "-//T//More//EN" "more.ent">%more;',
+      ...{ 'more.ent': words, 'b.dita': words, 'c.pen': words, 'shut.pen': words },
+      ...{ 'a.xml': using('a.pen'), 'b.xml': using('b.dita'), 'c.xml': using('c.pen') },
+    },
+  });
+  expect(await made.view('a.xml')).toBe('<n>text</n>');
+  for (const path of ['b.xml', 'c.xml']) expect(await made.view(path)).toMatch(/^500[^]*may not be loaded/);
+  expect(await made.store('new.xml', using('a.pen'))).toBe('stored');
+  expect(await made.store('new.xml', using('shut.pen'))).toMatch(/^403/);
+  expect(await made.store('a.pen', '<n/>')).toMatch(/^403/);
+});

@@ -208,7 +208,13 @@ export async function checkDocuments(
 ): Promise<Finding[]> {
   const validator = new Validator(library, unbound);
   const dtds = library.files.filter(isDtd);
-  const documents = library.files.filter((file) => file.xml && !isDtd(file) && !isPageName(file.target.path));
+  const { publicDtds, systemDtds } = library.warehouse.catalog;
+  const modules = new Set(
+    [...publicDtds.values(), ...systemDtds.values()].filter((path) => !isXmlByName(path)),
+  );
+  const documents = library.files.filter(
+    (file) => file.xml && !isDtd(file) && !isPageName(file.target.path) && !modules.has(file.target.path),
+  );
   const { step, done } = library.progress('Validating documents', documents.length + dtds.length);
   const found = new Map<Filed, Finding[]>();
   // A module need not parse alone, and some are named .dtd. So DTDs come last, and one that loaded is sound.

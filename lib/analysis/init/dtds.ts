@@ -4,6 +4,8 @@ import type { Document, Draft } from './draft';
 
 const OASIS = 'urn:oasis:names:tc:entity:xmlns:xml:catalog';
 const MOST_MODULES = 100;
+/** What older DTDs call their modules. Any document can take a module in, so no other file is made one unasked. */
+const OLD_MODULE = /\.(pen|gml|dec|dcl|elm)$/i;
 
 const isOasisCatalog = ({ head }: Document): boolean => head.namespace === OASIS;
 
@@ -86,7 +88,8 @@ export async function mapModules(
     if (systemId === undefined || draft.mappings.some((one) => one.systemId === systemId)) return;
     const file = draft.finder.namesake({ systemId }, [rules]);
     // A URL's namesake may be the very driver that asks for it.
-    if (file === undefined || file === rules || !(isDtdFile(file) || isSchemaFile(file))) return;
+    if (file === undefined || file === rules) return;
+    if (!isDtdFile(file) && !isSchemaFile(file) && !OLD_MODULE.test(file)) return;
     draft.mappings.push({ systemId, file });
     await draft.load();
   }

@@ -34,7 +34,7 @@ export function missing(name: string, askedBy?: string): Failed {
   return new Failed({
     kind: 'missing',
     faults: [{ message: `the DTD or schema ${quote(name)}${asked} is not found, or may not be loaded` }],
-    hint: 'Put the file in the documents folder, and map to it with <dtd>, <import> or schema="…" in catalog.xml.',
+    hint: 'Put the file in the documents folder, and map to it with <dtd>, <import> or schema="…" in catalog.xml. A module that is not named .dtd, .ent or .mod needs a <dtd> line, and cannot have the name of an XML document.',
     missing: name,
   });
 }

@@ -3,7 +3,7 @@ import { closeBuffer, openBuffer, readBuffer, xmlRegisterInputProvider } from 'l
 import { decodeXml, lineEnds, markedEncoding } from '../../common/decode.js';
 import { normalPublicId } from '../../common/prolog.js';
 import type { Identifier, Setting } from '../jobs.js';
-import { isDtdFile } from '../kinds.js';
+import { isDtdFile, isSchemaFile, isXmlByName } from '../kinds.js';
 import { externalEntity, missing } from './failures.mjs';
 import { resolvePath } from './identifiers.mjs';
 import { decoding, locate, readSource, sourceAt } from './sources.mjs';
@@ -39,6 +39,13 @@ export const asBytes = (text: string): string => Buffer.from(text).toString('lat
 
 export function withoutDeclaration(text: string): string {
   return text.replace(/^<\?xml(\s[^>]*)?\?>/, '');
+}
+
+/** A file of another name is a module only where a `dtd` line says so, which also locks it. A document never is. */
+function isModule(path: string, { publicDtds, systemDtds }: Setting): boolean {
+  if (isDtdFile(path)) return true;
+  if (isXmlByName(path) || isSchemaFile(path)) return false;
+  return [...publicDtds.values(), ...systemDtds.values()].includes(path);
 }
 
 /** All that libxml2 may read during one parse. It has no other way to any file, and none to the network. */
@@ -137,7 +144,7 @@ export class Inputs {
     const { setting, permissions } = this;
     if (permissions.upload && path === setting.path) return permissions.upload;
     const found = sourceAt(path, locate(setting, path), setting, { ofSchema: false });
-    if (!found || !(permissions.imports || (isDtdFile(path) && isDtdFile(found.path))))
+    if (!found || !(permissions.imports || (isModule(path, setting) && isModule(found.path, setting))))
       throw missing(path, askedBy);
     return readSource(found.source, setting.parseBytes);
   }
@@ -164,7 +171,10 @@ export class Inputs {
     const text = /^utf-(16|32)/.test(markedEncoding(bytes) ?? '')
       ? asBytes(withoutDeclaration(decoding(path, setting.path, () => decodeXml(bytes, true))))
       : bytes.toString('latin1');
-    const resolved = isDtdFile(path) ? this.resolveEntities(text, path) : this.#resolveImports(text, path);
+    const resolved =
+      isDtdFile(path) || !permissions.imports
+        ? this.resolveEntities(text, path)
+        : this.#resolveImports(text, path);
     return Buffer.from(resolved, 'latin1');
   }
 }
