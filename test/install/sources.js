@@ -7,7 +7,7 @@ const { PROJECT } = require('../helpers/docs');
 const { shell } = require('./shell');
 
 const WANTED =
-  /^(package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/[\w.-]+|dist\/.+\.(m?js|d\.m?ts))$/;
+  /^(package\.json|(README|CONTRIBUTING|SECURITY)\.md|LICENSE|docs\/[\w-]+\.md|docs\/images\/[\w.-]+|schema\/[\w.-]+|dist\/.+\.(m?js|d\.m?ts))$/;
 
 /** Builds and packs the checkout, as `npm publish` would. */
 function packTarball(work) {
