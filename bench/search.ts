@@ -98,8 +98,8 @@ export async function search(quick: boolean): Promise<Findings> {
     indexing.push(await building('after a new part deny and a new select', () => cbac.reload()));
 
     let newcomers = 0;
-    const readerOf = (type: string, user = type): Access =>
-      cbac.as({ user, credentials: [{ type, properties: { department: '7', level: 1 } }] });
+    const readerOf = (type: string, user = type, department = '7'): Access =>
+      cbac.as({ user, credentials: [{ type, properties: { department, level: 1 } }] });
     const readers = [ALL, FEW, VIEWS].map((type) => readerOf(type));
     for (const reader of readers) while ((await reader.search('open')).building) await sleep(100);
 
@@ -131,6 +131,13 @@ export async function search(quick: boolean): Promise<Findings> {
       'a common word, as a reader’s first search',
       bare,
       [ALL, FEW, VIEWS].map((type) => () => firstPage(readerOf(type, `new${++newcomers}`), ours)),
+    );
+    await row(
+      'the same, from a department that has not searched',
+      bare,
+      [ALL, FEW, VIEWS].map(
+        (type) => () => firstPage(readerOf(type, type, String(8 + (++newcomers % 90))), ours),
+      ),
     );
     return { tables: { indexing, searching: queries } };
   } finally {
