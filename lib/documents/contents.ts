@@ -187,8 +187,8 @@ export class Contents {
     );
   }
 
-  stillHolds(checked: Checked): boolean {
-    return this.#answers.freshness.holds(checked);
+  stillHolds(checked: Checked): Promise<boolean> {
+    return this.#answers.freshness.confirm(checked);
   }
 
   /** All that the catalog adds to a file's bytes when it is read. The lasting indexes are keyed by it too. */

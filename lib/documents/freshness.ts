@@ -44,17 +44,7 @@ export class Freshness {
     return version !== undefined && real === path && this.folder.glance(path) === version;
   }
 
-  holds(checked: Checked): boolean {
-    if (this.#isBelieved(checked)) return true;
-    const now = performance.now();
-    const holds = checked.dependencies.every(
-      (one) => this.#isPlainlyUnchanged(one) || isUnchanged(one, this.folder.locate(one.path)),
-    );
-    checked.checkedAt = holds ? now : -Infinity;
-    return holds;
-  }
-
-  /** As `holds`, but a slow disk does not stall the thread. `recheck` believes no earlier check. */
+  /** A slow disk does not stall the thread. `recheck` believes no earlier check. */
   async confirm(checked: Checked, recheck = false): Promise<boolean> {
     if (!recheck && this.#isBelieved(checked)) return true;
     const now = performance.now();
