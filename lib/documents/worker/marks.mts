@@ -50,22 +50,29 @@ export function standingOf(node: Node, { allowed, denied, kept }: Marks): 'reada
   return allowed.encloses(node) ? 'readable' : kept.has(node) ? 'bare' : 'hidden';
 }
 
-/** Applies a reader's rules, and leaves the document as it was. `without` are nodes to remove besides. */
-export function marksOf(opened: Opened, { whole, rules }: Rights, without: readonly Node[] = []): Judged {
-  const { top, document } = opened;
-  const root = addressOf(document.root);
+/** What rules allow and deny. It is all that write rules mean. */
+export type Reached = Pick<Judged, 'allowed' | 'denied' | 'effective'>;
+
+export function reachedBy(opened: Opened, { whole, rules }: Rights, without: readonly Node[] = []): Reached {
   const selected = selectedBy(rules, opened);
   const of = (allow: boolean): Node[][] => selected.filter((_, at) => rules[at]?.allow === allow);
-  const allowed = whole ? new NodeSet([top]) : new NodeSet(...of(true));
+  const allowed = whole ? new NodeSet([opened.top]) : new NodeSet(...of(true));
   const denied = new NodeSet(...of(false), without);
   const isReadable = (node: Node): boolean => !denied.encloses(node);
 
   const aboveAllowed = withAncestors(denied.size > 0 ? allowed : []);
   const removesSomething = (node: Node): boolean => aboveAllowed.has(node) || allowed.encloses(node);
   const effective = selected.map((nodes, at) => nodes.some(rules[at]?.allow ? isReadable : removesSomething));
+  return { effective, allowed, denied };
+}
+
+/** Applies a reader's rules, and leaves the document as it was. `without` are nodes to remove besides. */
+export function marksOf(opened: Opened, rights: Rights, without: readonly Node[] = []): Judged {
+  const { effective, allowed, denied } = reachedBy(opened, rights, without);
+  const root = addressOf(opened.document.root);
   const kept = withAncestors(allowed, denied);
   // Without its root element, what is left is no document.
-  const hasRoot = isReadable(root) && (kept.has(root) || allowed.has(top));
-  const outcome = whole && denied.size === 0 ? 'granted' : hasRoot ? 'partial' : 'denied';
+  const hasRoot = !denied.encloses(root) && (kept.has(root) || allowed.has(opened.top));
+  const outcome = rights.whole && denied.size === 0 ? 'granted' : hasRoot ? 'partial' : 'denied';
   return { outcome, effective, allowed, denied, kept };
 }

@@ -1,4 +1,4 @@
-import type { Marks } from '../marks.mjs';
+import type { Marks, Reached } from '../marks.mjs';
 import {
   contentOf,
   firstAttributeOf,
@@ -61,7 +61,7 @@ export class Outline {
   /** With no marks, all may be read and written. */
   constructor(
     top: Node,
-    readonly marks?: { readonly read: Marks; readonly write: Marks },
+    readonly marks?: { readonly read: Marks; readonly write: Reached },
     remembers = true,
   ) {
     this.values = remembers ? [] : undefined;

@@ -1,7 +1,7 @@
 import type { XmlFault } from '../../jobs.js';
 import type { PatchInput, WriterRights } from '../../patch.js';
 import { Failed } from '../failures.mjs';
-import { marksOf, type Judged } from '../marks.mjs';
+import { reachedBy, type Judged, type Reached } from '../marks.mjs';
 import { needsIds } from '../parser.mjs';
 import { textOf } from '../sources.mjs';
 import { validate } from '../validate.mjs';
@@ -13,7 +13,7 @@ import { ENTITY_REFERENCE } from './expansions.mjs';
 export interface Version {
   readonly opened: Opened;
   readonly read: Judged;
-  readonly write: Judged;
+  readonly write: Reached;
 }
 
 /** Whether anything could be hidden from the writer, or closed to them. */
@@ -37,7 +37,7 @@ function versionOf(
   return {
     opened,
     read: judgeView(opened, { ...read, source: { bytes }, setting }),
-    write: marksOf(opened, write),
+    write: reachedBy(opened, write),
   };
 }
 

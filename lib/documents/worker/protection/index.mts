@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto';
 import type { Jobs } from '../../jobs.js';
 import type {} from '../../patch.js';
-import { marksOf, type Marks } from '../marks.mjs';
+import { reachedBy, type Marks } from '../marks.mjs';
 import {
   addressOf,
   contentOf,
@@ -56,7 +56,7 @@ export const protection: Jobs['protection'] = ({ source, setting, rights }) => {
   const xpaths = rights.rules.flatMap((rule) => rule.xpaths);
   return withDocument(source, setting, xpaths, (_, opened) => {
     const { top, document } = opened;
-    const { effective, denied } = marksOf(opened, rights);
+    const { effective, denied } = reachedBy(opened, rights);
     if (denied.size === 0) return { effective, digest: undefined, isTotal: false };
     const above = new Set<Node>();
     for (const node of denied)
