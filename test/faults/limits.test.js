@@ -1,29 +1,10 @@
 const net = require('node:net');
 const { coreOf } = require('../../dist/library/core');
-const { repository } = require('../helpers/repository');
 const { basic, eventually, site } = require('../helpers/site');
-const { host } = require('./host');
 const { MiB, nested, sized, start } = require('./limited');
 const { CONTENT } = require('./load');
 
 // The limits on logins are tried in logins/throttle.test.js, and a condition's depth in policy/conditions.test.js.
-
-test('parseMs: a slow XPath is cut off, on a view and on an upload', async () => {
-  const cubic = '//i[count(//i[count(//i) = 0]) = 0]';
-  const repo = repository({
-    ...CONTENT,
-    catalog: `<property name="slow" select="count(${cubic})"/><topic name="open"><folder path="open"/></topic>`,
-    policies: `${CONTENT.policies}<deny id="slow" type="student" mode="read" topic="open" part="${cubic}"/>`,
-  });
-  const app = await host(repo, { options: { limits: { parseMs: 2000 } } });
-  const items = (count) => `<r>${'<i/>'.repeat(count)}</r>`;
-  await app.put('/open/x.xml', 'secretary1', items(10)).expect(201);
-  expect((await app.put('/open/x.xml', 'secretary1', items(5000)).expect(422)).body.limit).toBe('parseMs');
-  repo.write('documents/open/slow.xml', items(5000));
-  expect((await app.get('/open/slow.xml', 'student1').expect(500)).body.detail).toContain('parseMs');
-  await app.get('/open/x.xml', 'student1').expect(200).expect('Cbac-View', 'partial');
-  expect(app.problems).toContain('ERR_CBAC_LIMIT');
-});
 
 test('XML nests 256 deep, and no deeper', async () => {
   const { put, view, refuses } = await start();

@@ -1,7 +1,7 @@
 // A random document, and the same split over files at random: nobody can tell them apart by their views.
 const fs = require('node:fs');
 const fc = require('fast-check');
-const { holds } = require('../helpers/random');
+const { holds, scaled } = require('../helpers/random');
 const { catalogFile } = require('../helpers/repository');
 const { site } = require('../helpers/site');
 const { include } = require('./library');
@@ -81,7 +81,7 @@ test("a work's view is that of the unsplit document, and no URL gives what it hi
   const seen = { partial: 0, granted: 0, denied: 0, files: 0 };
   await holds(
     [element, fc.boolean(), fc.array(policy, { minLength: 1, maxLength: 3 })],
-    40,
+    scaled(100),
     async (root, whole, parts) => {
       const files = split(root);
       fs.rmSync(library.file('documents'), { recursive: true });
@@ -111,5 +111,5 @@ test("a work's view is that of the unsplit document, and no URL gives what it hi
     },
   );
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(0);
-  expect(seen.files).toBeGreaterThan(40);
+  expect(seen.files).toBeGreaterThan(scaled(100));
 });
