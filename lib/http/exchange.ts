@@ -9,6 +9,7 @@ import { visitOf } from './visit';
 
 /** One authenticated request on its way through. */
 export interface Exchange extends Caller {
+  readonly core: Core;
   readonly req: Request;
   readonly res: Response;
   /** The URL's path under the mount, decoded. */

@@ -167,6 +167,14 @@ export class Core {
   }
 }
 
+/** What an operation on documents is handed. Logins, people and the stores are out of its reach. */
+export type Services = Pick<
+  Core,
+  | ('settings' | 'passive' | 'closed' | 'onClose' | 'clock' | 'warehouse')
+  | ('documents' | 'memory' | 'pool' | 'contents' | 'properties')
+  | ('events' | 'decisions' | 'onWritten')
+>;
+
 const cores = new WeakMap<object, Core>();
 
 export function attachCore(guard: object, core: Core): void {

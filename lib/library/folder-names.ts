@@ -3,7 +3,7 @@ import { hasCode } from '../common/errors';
 import { isMissing, isSettled, versionOf } from '../common/files';
 import { SharedWork } from '../common/shared-work';
 import type { Folder } from '../documents/folder';
-import type { Core } from './core';
+import type { Services } from './core';
 import { sortByName } from '../common/sorting';
 
 export interface Name {
@@ -33,7 +33,7 @@ async function readNames(file: string): Promise<readonly Name[]> {
 }
 
 /** A folder's names in order; kept, so that each further page costs no more than its own entries. */
-export async function namesIn({ memory }: Core, { file, stats }: Folder): Promise<readonly Name[]> {
+export async function namesIn({ memory }: Services, { file, stats }: Folder): Promise<readonly Name[]> {
   const key = `names ${versionOf(stats)} ${file}`;
   const known = memory.get(key) as readonly Name[] | undefined;
   if (known) return known;

@@ -1,7 +1,7 @@
 import { CbacError, quote, Refusal } from '../common/errors';
 import { FileChanged, type Target } from '../documents/folder';
 import { describeFailure, type Failure, type XmlFault } from '../documents/jobs';
-import type { Core } from './core';
+import type { Services } from './core';
 
 export function invalid(
   faults: readonly XmlFault[],
@@ -16,7 +16,7 @@ export function invalid(
   });
 }
 
-export function refusalFor({ events }: Pick<Core, 'events'>, target: Target, failure: Failure): Error {
+export function refusalFor({ events }: Pick<Services, 'events'>, target: Target, failure: Failure): Error {
   const { kind, faults, hint, limit } = failure;
   if (kind === 'changed') return new FileChanged();
   if (kind === 'malformed') return invalid(faults, kind, limit);

@@ -1,14 +1,14 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Core } from './core';
+import type { Services } from './core';
 
 const CIPHER = 'aes-256-gcm';
 const [KEY_BYTES, NONCE_BYTES, TAG_BYTES] = [32, 12, 16];
 /** So that a cursor's length does not give away a name's. */
 const BLOCK_BYTES = 320;
 
-type Keeper = Pick<Core, 'settings' | 'passive'>;
+type Keeper = Pick<Services, 'settings' | 'passive'>;
 const keys = new WeakMap<Keeper, Promise<Buffer>>();
 
 /** The key of all the processes that share `state`; one of this process's own if there can be none. */

@@ -2,7 +2,7 @@ import { isRefusal } from '../common/errors';
 import { rest, tired } from '../common/pace';
 import { indexAfter } from '../common/sorting';
 import type { Folder, StoredFile } from '../documents/folder';
-import type { Core } from './core';
+import type { Services } from './core';
 import { namesIn, type Name } from './folder-names';
 import { couldAllow, rule, UNREACHABLE, whileChanging, type Ruling } from './rule';
 import type { Visit } from './visit';
@@ -63,7 +63,7 @@ export type Open = { readonly target: Folder } | { readonly target: StoredFile; 
 /** Finds what one reader can reach in folders. */
 export class Walk {
   constructor(
-    readonly core: Core,
+    readonly core: Services,
     readonly visit: Visit,
     readonly patience: Patience,
   ) {}

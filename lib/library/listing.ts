@@ -1,6 +1,6 @@
 import { indexAfter } from '../common/sorting';
 import type { Folder } from '../documents/folder';
-import type { Core } from './core';
+import type { Services } from './core';
 import { namesIn, type Name } from './folder-names';
 import { seal, unseal } from './listing-cursor';
 import { ENDLESS, NoPatience, PagePatience, Walk, type Open, type Patience } from './listing-walk';
@@ -33,7 +33,7 @@ export interface Order {
 
 const PAGE_SIZE = 200;
 
-export function mayList(core: Core, { asker }: Visit): boolean {
+export function mayList(core: Services, { asker }: Visit): boolean {
   return core.settings.listings && !('lockedOut' in asker);
 }
 
@@ -52,7 +52,7 @@ export function entryOf(found: Open & Name): ListedEntry {
 
 /** Whether `folder/` would be listed for this subject. If patience runs out, it would be: by a short page. */
 export async function isListed(
-  core: Core,
+  core: Services,
   visit: Visit,
   folder: Folder,
   patience: Patience = ENDLESS,
@@ -62,14 +62,14 @@ export async function isListed(
   return (await new Walk(core, visit, patience).holdsAny(folder)) !== false;
 }
 
-export async function byName(core: Core, folder: Folder): Promise<Order> {
+export async function byName(core: Services, folder: Folder): Promise<Order> {
   const names = await namesIn(core, folder);
   return { names, markAt: (at) => names[at]?.name ?? '', indexAfter: (mark) => indexAfter(names, mark) };
 }
 
 /** `after` is the mark of the last entry shown; after a short page, a slash and the sealed stop follow. */
 export async function pageOf(
-  core: Core,
+  core: Services,
   visit: Visit,
   folder: Folder,
   order: Order,
@@ -104,7 +104,7 @@ export async function pageOf(
 
 /** One page of exactly what this subject could GET, behind `after`. Nothing if it is not listed. */
 export async function listFolder(
-  core: Core,
+  core: Services,
   visit: Visit,
   folder: Folder,
   after: string,

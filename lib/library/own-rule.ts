@@ -8,7 +8,7 @@ import { decide, type AccessRequest, type Decision } from '../policy/decide';
 import type { Values } from '../policy/properties';
 import { setsRules } from '../policy/rule-files';
 import type { Mode, Outcome } from '../types';
-import type { Core } from './core';
+import type { Services } from './core';
 import { ruleOnWriteParts } from './patch-rule';
 import type { Visit } from './visit';
 
@@ -41,7 +41,7 @@ export interface Ruling {
 export const UNREACHABLE: Ruling = { outcome: 'denied', entries: [] };
 
 /** What ruling needs of the library. */
-export type Judge = Pick<Core, 'contents' | 'properties' | 'documents'>;
+export type Judge = Pick<Services, 'contents' | 'properties' | 'documents'>;
 
 export interface RuleOptions {
   /** Those of an upload, in place of the stored file's. */

@@ -4,7 +4,7 @@ import type { Asker } from '../identity/authenticate';
 import type { Address } from '../policy/addresses';
 import type { DecisionEvent } from '../types';
 import type { Warehouse } from '../warehouse/load';
-import type { Core } from './core';
+import type { Services } from './core';
 
 /** Who is asking, when and from where, under the warehouse that their request started with. */
 export interface Visit {
@@ -20,7 +20,7 @@ export interface Visit {
 
 /** One call of the library, by a request or by a program. */
 export interface Asking {
-  readonly core: Core;
+  readonly core: Services;
   readonly visit: Visit;
   /** Hears the call's decision, before any listener does. */
   readonly decided?: (decision: DecisionEvent) => void;
@@ -36,7 +36,7 @@ export interface Caller extends Asking {
 export function warehouseOf({
   closed,
   warehouse,
-}: Pick<Core, 'closed' | 'warehouse'>): Warehouse | Promise<Warehouse> {
+}: Pick<Services, 'closed' | 'warehouse'>): Warehouse | Promise<Warehouse> {
   if (closed) throw new Refusal('unavailable', 'The server is shutting down.');
   return warehouse.fresh() ?? warehouse.current();
 }

@@ -2,7 +2,7 @@ import { CbacError, hasCode, messageOf, quote, Refusal } from '../common/errors'
 import { FileChanged, type StoredFile, type Target } from '../documents/folder';
 import { removeDocument, storeDocument, whileWriting } from '../documents/write';
 import { checkPreconditions, etagOf, type Preconditions } from './conditions';
-import type { Core } from './core';
+import type { Services } from './core';
 import { invalid } from './invalid';
 import { forDelete, forPut, ruleOnReplacement } from './patch-protected';
 import { noSuchDocument } from './read';
@@ -121,7 +121,7 @@ async function judgeStored(asking: Asking, way: Way, { path, conditions }: Order
 }
 
 /** Turns the file system's errors into refusals. */
-function diskRefusal({ events }: Pick<Core, 'events'>, { path }: Target, cause: unknown): unknown {
+function diskRefusal({ events }: Pick<Services, 'events'>, { path }: Target, cause: unknown): unknown {
   if (hasCode(cause, 'ENOTDIR', 'EEXIST', 'EISDIR')) return new Refusal('conflict', CONFLICT);
   if (hasCode(cause, 'ENAMETOOLONG')) return new Refusal('malformed', 'A name in the path is too long.');
   if (hasCode(cause, 'ENOENT')) return new FileChanged();

@@ -10,6 +10,7 @@ import { checkSameOrigin, readForm } from './forms/posts';
 
 /** One authenticated request for a page. `site` is what its router was set up with. */
 export interface Call<Site> extends Asking {
+  readonly core: Core;
   readonly site: Site;
   readonly req: Request;
   readonly res: Response;

@@ -6,7 +6,7 @@ import type { Transformed, XsltInput, XsltOutput } from '../../documents/page-jo
 import type { Waiter } from '../../documents/pool';
 import { isUnder, parentOf, type Catalog } from '../../policy/catalog';
 import { mayImport } from '../../policy/rule-files';
-import type { Core } from '../core';
+import type { Services } from '../core';
 import { peek } from '../read';
 import type { Asking } from '../visit';
 import type { Manuscript } from './manuscript';
@@ -41,7 +41,7 @@ function groundOf(catalog: Catalog, stylesheet: string): Ground {
 }
 
 async function run(
-  core: Core,
+  core: Services,
   catalog: Catalog,
   given: Pick<XsltInput, 'stylesheet' | 'document' | 'supplied'>,
   waiter?: Waiter,
@@ -96,7 +96,7 @@ export async function transform(
 
 /** What keeps a stylesheet from being compiled, with all that it imports. Empty if nothing does. */
 export async function tryStylesheet(
-  core: Core,
+  core: Services,
   catalog: Catalog,
   stylesheet: string,
 ): Promise<readonly XmlFault[]> {

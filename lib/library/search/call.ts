@@ -1,5 +1,5 @@
 import { checkOptions, is, optionError, wholeNumber } from '../../common/option-checks';
-import type { Core } from '../core';
+import type { Services } from '../core';
 import { denial, type Visit } from '../visit';
 import { search } from './index';
 import type { SearchOptions, SearchPage } from './types';
@@ -15,7 +15,7 @@ export function checkSearch(query: unknown, options: SearchOptions): void {
 
 /** `search` as programs have it. A folder that is not there gives what one with nothing to read would. */
 export async function searchIn(
-  core: Core,
+  core: Services,
   visit: Visit,
   path: string,
   query: string,

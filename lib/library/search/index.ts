@@ -8,7 +8,7 @@ import type { Snippet } from '../../documents/index/snippet';
 import type { Item } from '../../documents/index/stock';
 import { IndexLost } from '../../documents/index/thread';
 import { isUnder, topicSearch } from '../../policy/catalog';
-import type { Core } from '../core';
+import type { Services } from '../core';
 import type { Visit } from '../visit';
 import { renditionOf, ruleOnItem } from './confirm';
 import type { Indexer } from './indexer';
@@ -140,7 +140,7 @@ class Search {
 }
 
 /** A page of the documents whose text, as this reader has it, matches `text`. No query is refused. */
-export function search(core: Core, visit: Visit, text: string, where: Where = {}): Promise<Findings> {
+export function search(core: Services, visit: Visit, text: string, where: Where = {}): Promise<Findings> {
   const [indexer, query, { page = 1 }] = [startIndexing(core), parseQuery(text), where];
   let found: Findings = { results: [], more: false, building: false };
   if (query.all.length === 0 || !(page >= 1)) return Promise.resolve(found);

@@ -5,7 +5,7 @@ import { Renditions } from '../../documents/index/renditions';
 import { Stock } from '../../documents/index/stock';
 import type { Waiter } from '../../documents/pool';
 import type { Warehouse } from '../../warehouse/load';
-import type { Core } from '../core';
+import type { Services } from '../core';
 import type { Visit } from '../visit';
 import { commonPlanners, readerPlanner, type Planner } from './plans';
 import { EVERYTHING, Scope, type Narrowing, type Surroundings } from './scope';
@@ -45,7 +45,7 @@ export class Indexer {
   /** The era that was last indexed to its end. */
   #filled: Era | undefined;
 
-  constructor(readonly core: Core) {
+  constructor(readonly core: Services) {
     const { contents, passive, settings } = core;
     this.stock = new Stock(contents);
     this.renditions = new Renditions(contents, passive ? undefined : settings.state, () => this.#lost());

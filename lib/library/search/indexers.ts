@@ -1,16 +1,16 @@
-import type { Core } from '../core';
+import type { Services } from '../core';
 import { Indexer } from './indexer';
 import type { SearchStatus } from './types';
 
-const indexers = new WeakMap<Core, Indexer>();
+const indexers = new WeakMap<Services, Indexer>();
 
 /** Until this is called, there is no text index. */
-export function startIndexing(core: Core): Indexer {
+export function startIndexing(core: Services): Indexer {
   let indexer = indexers.get(core);
   if (!indexer) indexers.set(core, (indexer = new Indexer(core)));
   return indexer;
 }
 
-export function searchStatus(core: Core): SearchStatus | null {
+export function searchStatus(core: Services): SearchStatus | null {
   return indexers.get(core)?.status ?? null;
 }

@@ -8,7 +8,7 @@ import { valuesOf } from '../../policy/properties';
 import { setsRules } from '../../policy/rule-files';
 import { worksOf } from '../../policy/works';
 import type { Warehouse } from '../../warehouse/load';
-import type { Core } from '../core';
+import type { Services } from '../core';
 import type { OwnOptions } from '../own-rule';
 import { hear, rightsOf, rule, type Hearing, type Ruling } from '../rule';
 import type { Visit } from '../visit';
@@ -41,7 +41,7 @@ function planOfHearing(hearing: Hearing | undefined): Plan {
 /** A plan is kept until its document has news, so it may not rest on a look that is a second old. */
 const LASTING: OwnOptions = { recipe: true, recheck: true };
 
-export function readerPlanner(core: Core, visit: Visit): Planner {
+export function readerPlanner(core: Services, visit: Visit): Planner {
   const { catalog } = visit.warehouse;
   return {
     foresee(target) {
@@ -66,7 +66,7 @@ const guessing = (foresee: (item: Item) => Plan): Planner => ({ foresee, ask: ()
  * What is indexed before anyone asks: each document whole, and the views that a credential's type
  * settles by itself, which are those of most readers.
  */
-export function commonPlanners(core: Core, warehouse: Warehouse): Planner[] {
+export function commonPlanners(core: Services, warehouse: Warehouse): Planner[] {
   const hasViews = warehouse.policies.some(({ part, modes }) => part && modes.includes('read'));
   const date = core.clock.today();
   const byType = [...(hasViews ? warehouse.types.values() : [])].map((type) => {

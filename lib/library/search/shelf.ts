@@ -2,7 +2,7 @@ import { isSettled, versionOf } from '../../common/files';
 import type { Folder } from '../../documents/folder';
 import type { About, Rendition } from '../../documents/index/renditions';
 import { parentOf } from '../../policy/catalog';
-import type { Core } from '../core';
+import type { Services } from '../core';
 import { namesIn, type Name } from '../folder-names';
 import { byName, entryOf, mayList, pageOf, type ListedEntry, type Listing, type Order } from '../listing';
 import type { Visit } from '../visit';
@@ -40,7 +40,7 @@ function textOf({ stock }: Indexer, { texts }: Scope, path = ''): Rendition | un
 }
 
 /** The paths that a folder's links lead to, by name. */
-async function linksIn(core: Core, folder: Folder): Promise<Map<string, string | undefined>> {
+async function linksIn(core: Services, folder: Folder): Promise<Map<string, string | undefined>> {
   const links = new Map<string, string | undefined>();
   for (const { name } of (await namesIn(core, folder)).filter((one) => !one.plain && !one.folder))
     links.set(name, (await core.documents.find(below(folder.diskPath, name)))?.path);
@@ -73,7 +73,7 @@ async function sorted(
 
 /** A listing with each file's title, authors and date as this reader has them. Nothing if it is not listed. */
 export async function shelfOf(
-  core: Core,
+  core: Services,
   visit: Visit,
   folder: Folder,
   browsing: Browsing = {},
