@@ -60,7 +60,7 @@ export async function listingGrowth(
     for (let n = 0; n < files; n++) repository.write(`documents/${name}/thesis${n}.xml`, '<thesis/>');
   }
 
-  return serving(repository, async (origin) => {
+  return await serving(repository, async (origin) => {
     const sides = folders.map(({ files, name, pauses }) => async (round: number) => {
       // Any change makes the guard read and sort the names again.
       repository.write(`documents/${name}/.round${round}`, '');
