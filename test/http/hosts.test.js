@@ -5,9 +5,8 @@ const compression = require('compression');
 const session = require('express-session');
 const helmet = require('helmet');
 const morgan = require('morgan');
-const supertest = require('supertest');
 const { adminConsole, subscriptionPages } = require('xml-cbac/pages');
-const { basic, eventually, site } = require('../helpers/site');
+const { basic, client, eventually, site } = require('../helpers/site');
 const { hurry } = require('../helpers/timers');
 
 const long = (count) => `<r>${'<p>Ein Satz über nichts.</p>'.repeat(count)}<private>SECRET</private></r>`;
@@ -93,9 +92,8 @@ test.each([[ALL], [ALL.toReversed()]])('every kind of answer is as it would be w
   for (const [status, method, path, user, headers, body] of REQUESTS) {
     const [plain, answer] = await Promise.all(
       [bare, dressed].map(({ url }) =>
-        supertest(url)
-          [method](path)
-          .buffer(true)
+        client(url)
+          .request(method, path)
           .set({ ...(user && { Authorization: basic(user) }), ...headers })
           .send(body),
       ),

@@ -166,9 +166,9 @@ describe('a refusal changes nothing', () => {
     await library.put('/cvs/p1.xml', 'student1', cv('<name/>')).expect(403);
     await library.put('/free/a.xml', 'professor1', '<r/>').set('Content-Encoding', 'gzip').expect(415);
     await library.put('/free/a.xml', 'professor1', '<r/>').set('If-Match', '*').expect(412);
-    const { etag } = (await library.get('/free/sub/a.xml', 'professor1')).headers;
     for (const headers of [
       { 'If-Match': '"old"' },
+      { 'If-Match': 'W/"old"' },
       { 'If-None-Match': '*' },
       { 'If-Unmodified-Since': new Date(0).toUTCString() },
     ]) {

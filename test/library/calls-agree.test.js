@@ -141,19 +141,18 @@ async function byCall({ cbac }, { call, user, path, folder, body }, condition) {
     for await (const entry of me.list(folder)) entries.push(shown(entry));
     return { entries };
   };
-  return {
+  const calls = {
     read,
     list,
     expand: () => read({ expand: true }),
     write: () => me.write(path, body, condition),
     patch: () => me.patch(path, PATCH, condition),
     remove: () => me.remove(path, condition).then(() => ({})),
-  }
-    [call]()
-    .catch(({ code, status, headers, message }) => {
-      expect(code).toBe('ERR_CBAC_REFUSED');
-      return { status, challenge: headers['WWW-Authenticate'], message };
-    });
+  };
+  return calls[call]().catch(({ code, status, headers, message }) => {
+    expect(code).toBe('ERR_CBAC_REFUSED');
+    return { status, challenge: headers['WWW-Authenticate'], message };
+  });
 }
 
 async function outcomeOf(library, ask, one) {

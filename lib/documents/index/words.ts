@@ -6,10 +6,10 @@ export const JOINT = '\u2063';
 const IN_WORD = /[\p{L}\p{N}\p{M}]/u;
 /** Scripts with no spaces between words: each character is a word, and a run of them a phrase. */
 const ALONE =
-  /[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}ーｰﾞﾟ\u3099\u309a]/u;
+  /[\u3099-\u309a\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}ーｰﾞﾟ]/u;
 /** Accents, Hebrew and Arabic points, and what is never seen. The vowel signs of Indic scripts are letters. */
 const IGNORED =
-  /(?![\u200b\u2063\u3099\u309a])[\p{sc=Inherited}\p{DI}\u0640]|(?=[\p{sc=Hebr}\p{sc=Arab}\p{sc=Cyrl}])\p{M}/gu;
+  /(?![\u3099-\u309a\u200b\u2063])[\p{sc=Inherited}\p{DI}\u0640]|(?=[\p{sc=Hebr}\p{sc=Arab}\p{sc=Cyrl}])\p{M}/gu;
 /** Letters that Unicode does not take apart, as people type them. */
 const PLAIN = new Map(
   Object.entries({ ς: 'σ', ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ħ: 'h', ı: 'i' }),

@@ -31,7 +31,7 @@ app.get(
   '/pdf/:id',
   cbac.protect('read', (req) => `theses/${req.params.id}.xml`),
   async (req, res) => {
-    const { bytes, type } = await cbac.as(req).read(`theses/${req.params.id}.xml`);
+    const { bytes, type } = await cbac.as(req).read(`theses/${String(req.params.id)}.xml`);
     res.type(type).send(bytes);
   },
 );
